@@ -1,0 +1,11 @@
+//! Any sequence of valid tokens.
+#![no_main]
+
+const TOKENS: &str = "a b goto 1 0.5 2LL 's' [[l]] and break do else elseif end false for function if in local nil \
+    not or repeat return then true until while + - * / % ^ # == ~= < <= > >= = ( ) { } [ ] ; : :: , . .. ... := \
+    @include \\ \\a \\a,b \\(...) -> => \n";
+
+libfuzzer_sys::fuzz_target!(|choices: &[u8]| madc_fuzz::compile(
+    &madc_fuzz::words(choices, TOKENS),
+    madc::Language::Mad
+));

@@ -1,0 +1,188 @@
+//! The command line. The comments here are the help text.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+
+use super::{Outcome, console};
+use crate::{Language, Options, suggest};
+
+/// Compiles Lua, MAD and MAD-X straight to LuaJIT bytecode, and runs it.
+#[derive(Parser)]
+#[command(name = "madc", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+#[command(override_usage = "madc <COMMAND>\n       madc [OPTIONS] [FILE [ARGS]...]")]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    settings: RunSettings,
+    /// A script to run, and its arguments
+    #[arg(value_name = "FILE", trailing_var_arg = true)]
+    script: Vec<OsString>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  madc job.mad 7 8             Run a script with two arguments
+  madc build lib -o out        Compile a tree to .ljbc files
+  madc check .                 Report every error and warning below this folder";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run sources or .ljbc files in order, in one state
+    #[command(
+        after_help = "Examples:\n  madc run setup.mad job.ljbc -- 7 8\n  madc run -e 'print(#(1..10))'"
+    )]
+    Run(Run),
+    /// Compile files or trees to .ljbc
+    #[command(after_help = "Examples:\n  madc build job.mad\n  madc build lib -o out -j 4 --strip")]
+    Build(Build),
+    /// Compile fully, write and run nothing, and report errors and warnings
+    #[command(after_help = "Examples:\n  madc check lib job.mad\n  madc check --format json job.mad")]
+    Check(Check),
+    /// Show a stage of the compiler
+    #[command(after_help = "Examples:\n  madc dump --as bytecode job.mad")]
+    Dump(Dump),
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Compilation {
+    /// The language of the files named here, whatever their extensions
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = language(), ignore_case = true)]
+    pub language: Option<Language>,
+    /// A further folder for `@include`
+    #[arg(short = 'I', value_name = "FOLDER")]
+    pub include_folders: Vec<PathBuf>,
+    /// In MAD, let `1..3` be the string "13", as in MAD-NG 1.1
+    #[arg(long)]
+    pub no_ranges: bool,
+}
+
+fn language() -> impl TypedValueParser<Value = Language> {
+    PossibleValuesParser::new(Language::all().map(Language::name))
+        .try_map(|name| Language::named(&name).ok_or("unknown"))
+}
+
+impl Compilation {
+    pub fn options(&self) -> Options {
+        Options {
+            ranges: !self.no_ranges,
+            include_folders: self.include_folders.clone(),
+            ..Options::default()
+        }
+    }
+
+    pub fn language_of(&self, path: &Path) -> Language {
+        self.language.or(Language::of_path(path)).unwrap_or(Language::Mad)
+    }
+}
+
+#[derive(Args, Default)]
+pub struct RunSettings {
+    /// Code to run after the files
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub code: Vec<OsString>,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Args, Default)]
+pub struct Run {
+    /// Sources or bytecode; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "code")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub settings: RunSettings,
+    /// What the programs find in `arg` and `...`
+    #[arg(value_name = "ARGS", last = true)]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// Files, or folders to search for sources
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// How many files to compile at once [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub batch: Batch,
+    /// The output file for one source, or else the folder [default: beside each source]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Leave out line numbers and variable names
+    #[arg(long)]
+    pub strip: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub batch: Batch,
+    /// `json` prints one array of diagnostics on standard output
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Dump {
+    /// The stage to show
+    #[arg(long = "as", value_enum, value_name = "STAGE")]
+    pub stage: Stage,
+    /// A source, or for `bytecode` also a .ljbc file; `-` is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Stage {
+    /// Instructions, beside their source lines
+    Bytecode,
+}
+
+pub fn parse(words: &[OsString]) -> Outcome<Command> {
+    let script_run = |settings, script: &[OsString]| {
+        let (files, arguments) = script.split_at(script.len().min(1));
+        Command::Run(Run {
+            files: files.iter().map(PathBuf::from).collect(),
+            settings,
+            arguments: arguments.to_vec(),
+        })
+    };
+    // No command has a dot or a slash, and a script starts sooner if clap is not set up at all.
+    if let Some(first) = words.get(1).map(|word| word.as_encoded_bytes())
+        && !first.starts_with(b"-")
+        && first.iter().any(|byte| b"./".contains(byte))
+    {
+        return Ok(script_run(RunSettings::default(), &words[1..]));
+    }
+    let cli = Cli::parse_from(words);
+    if let Some(word) = cli.script.first().and_then(|word| word.to_str())
+        && word.bytes().all(|byte| byte.is_ascii_alphabetic())
+        && !Path::new(word).exists()
+    {
+        let definition = Cli::command();
+        let guess = suggest::closest(word, definition.get_subcommands().map(|command| command.get_name()));
+        let advice = guess
+            .map_or("see `madc --help`".to_string(), |command| format!("did you mean `madc {command}`?"));
+        return Err(console::usage(format!("`{word}` is neither a command nor a file; {advice}")));
+    }
+    Ok(cli.command.unwrap_or_else(|| script_run(cli.settings, &cli.script)))
+}

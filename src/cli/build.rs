@@ -1,0 +1,81 @@
+//! `madc build`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::arguments::Build;
+use super::batch::{self, Input};
+use super::{Outcome, Stop, console, output};
+use crate::{Compiler, Diagnostic, Disk, Failure, Files, Options, Source, runtime};
+
+struct Job<'a> {
+    source: &'a Path,
+    output: PathBuf,
+}
+
+pub fn build(build: &Build) -> Outcome {
+    let (inputs, errors) = batch::find_sources(&build.batch.paths);
+    errors.iter().for_each(console::report);
+    let jobs = plan(build, &inputs)?;
+    let options = Options { strip: build.strip, ..build.batch.compilation.options() };
+    let mut outcome = if errors.is_empty() { Ok(()) } else { Err(Stop::Fault) };
+    for result in
+        batch::in_parallel(&jobs, build.batch.jobs, |compiler, job| build_one(compiler, job, build, &options))
+    {
+        match result {
+            Ok(warnings) => warnings.iter().for_each(console::report),
+            Err(failure) => outcome = Err(failure.into()),
+        }
+    }
+    outcome
+}
+
+fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
+    let is_one_file = matches!(&build.batch.paths[..], [only] if !only.is_dir());
+    let names_folder =
+        |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let (mut jobs, mut sources) = (Vec::new(), HashMap::new());
+    for input in inputs {
+        let output = match &build.output {
+            Some(file) if is_one_file && !names_folder(file) => file.clone(),
+            Some(folder) => folder.join(&input.relative).with_extension("ljbc"),
+            None if input.path == Path::new("-") => {
+                return Err(console::usage("building standard input needs `-o`"));
+            }
+            None => input.path.with_extension("ljbc"),
+        };
+        match sources.insert(output.clone(), &input.path) {
+            Some(other) if *other == input.path => {}
+            Some(other) => {
+                let [first, second, output] = [other, &input.path, &output].map(|path| path.display());
+                return Err(console::fault(format!(
+                    "{first} and {second} would both be built to {output}; rename one"
+                )));
+            }
+            None if is_one_file && Disk.identity(&output) == Disk.identity(&input.path) => {
+                return Err(console::usage(format!(
+                    "the output would overwrite its source, {}",
+                    input.path.display()
+                )));
+            }
+            None => jobs.push(Job { source: &input.path, output }),
+        }
+    }
+    Ok(jobs)
+}
+
+fn build_one(
+    compiler: &mut Compiler,
+    job: &Job<'_>,
+    build: &Build,
+    options: &Options,
+) -> Result<Vec<Diagnostic>, Failure> {
+    let (path, bytes) = console::read(job.source)?;
+    if runtime::is_bytecode(path, &bytes) {
+        return Err(Diagnostic::about_file(path.display(), "this is bytecode already").into());
+    }
+    let compiled =
+        compiler.compile(&Source::file(path, build.batch.compilation.language_of(path), &bytes), options)?;
+    output::write(&job.output, &compiled.bytecode)?;
+    Ok(compiled.warnings)
+}

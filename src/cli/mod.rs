@@ -1,0 +1,38 @@
+//! The `madc` command. Results go to standard output and diagnostics to standard error.
+
+mod arguments;
+mod batch;
+mod build;
+mod check;
+mod console;
+mod dump;
+mod output;
+mod process;
+mod run;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use self::arguments::Command;
+
+/// Why a command ends early. Whoever returns one has already told the user.
+#[derive(Clone, Copy, Debug)]
+enum Stop {
+    Fault = 1,
+    Usage = 2,
+}
+
+type Outcome<T = ()> = Result<T, Stop>;
+
+pub fn main() -> ExitCode {
+    process::end_quietly_on_closed_pipe();
+    process::keep_large_buffers_mapped();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let outcome = arguments::parse(&words).and_then(|command| match command {
+        Command::Run(arguments) => run::run(&arguments, &words),
+        Command::Build(arguments) => build::build(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Dump(arguments) => dump::dump(&arguments),
+    });
+    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+}

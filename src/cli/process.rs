@@ -1,0 +1,57 @@
+//! Platform-specific: signals, the allocator, and the C streams that programs write to.
+
+use std::sync::atomic::{AtomicPtr, Ordering};
+
+use mlua::{Table, Value};
+
+use crate::runtime::Runtime;
+
+/// Rust ignores SIGPIPE, which would leave `madc run endless.mad | head` running for ever.
+pub fn end_quietly_on_closed_pipe() {
+    #[cfg(unix)]
+    {
+        extern "C" fn leave(signal: libc::c_int) {
+            // SAFETY: `_exit` may be called in a signal handler. The status is the one that shells report.
+            unsafe { libc::_exit(128 + signal) }
+        }
+        // SAFETY: the handler touches no state.
+        unsafe { libc::signal(libc::SIGPIPE, leave as *const () as libc::sighandler_t) };
+    }
+}
+
+/// By default glibc comes to serve even large buffers from its heap, where each one that grows leaves a hole.
+pub fn keep_large_buffers_mapped() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a parameter, before any other thread exists.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 19)
+    };
+}
+
+static PROGRAM_OUTPUT: AtomicPtr<libc::FILE> = AtomicPtr::new(std::ptr::null_mut());
+
+/// Writes out what the program has printed, and says whether all of it ever arrived.
+pub fn flush_program_output() -> bool {
+    let stream = PROGRAM_OUTPUT.load(Ordering::Relaxed);
+    // SAFETY: it is C's `stdout`, which LuaJIT refuses to close.
+    stream.is_null() || unsafe { libc::fflush(stream) == 0 && libc::ferror(stream) == 0 }
+}
+
+/// `print` ignores write errors. This turns them into a failure however the process ends, `os.exit` too.
+pub fn watch_program_output(runtime: &Runtime) -> mlua::Result<()> {
+    extern "C" fn check() {
+        if !flush_program_output() {
+            super::console::tell("madc: cannot write to standard output; is the disk full?");
+            // SAFETY: the process is already exiting.
+            unsafe { libc::_exit(1) }
+        }
+    }
+    let stdout: Value = runtime.lua().globals().get::<Table>("io")?.get("stdout")?;
+    // SAFETY: no user code has run yet, so this is LuaJIT's file object, which starts with its `FILE *`.
+    let stream = unsafe { *stdout.to_pointer().cast::<*mut libc::FILE>() };
+    if PROGRAM_OUTPUT.swap(stream, Ordering::Relaxed).is_null() {
+        // SAFETY: `check` uses nothing that is gone at exit.
+        unsafe { libc::atexit(check) };
+    }
+    Ok(())
+}

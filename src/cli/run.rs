@@ -1,0 +1,51 @@
+//! `madc run`, and `madc FILE`.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use mlua::{BString, Variadic};
+
+use super::arguments::{Compilation, Run};
+use super::{Outcome, console, process};
+use crate::runtime::{self, Runtime};
+use crate::{Language, Source};
+
+pub fn start(compilation: &Compilation) -> Result<Runtime, runtime::Error> {
+    let runtime = Runtime::new(compilation.options(), |warning| {
+        process::flush_program_output();
+        console::report(warning);
+    })?;
+    process::watch_program_output(&runtime)?;
+    Ok(runtime)
+}
+
+pub fn run(run: &Run, words: &[OsString]) -> Outcome {
+    let compilation = &run.settings.compilation;
+    let runtime = start(compilation)?;
+    let arguments =
+        || Variadic::from_iter(run.arguments.iter().map(|word| BString::from(word.as_encoded_bytes())));
+    let name_script = |script: &Path| {
+        runtime.set_arguments(&[&[words[0].clone(), script.into()], &run.arguments[..]].concat(), 1)
+    };
+    for path in &run.files {
+        name_script(path)?;
+        let chunk = if path == Path::new("-") {
+            let (name, bytes) = console::read(path)?;
+            runtime.load(&Source::text(&name.to_string_lossy(), compilation.language_of(path), &bytes))?
+        } else {
+            runtime.load_script(path, compilation.language)?
+        };
+        runtime.call(&chunk, arguments())?;
+    }
+    if run.files.is_empty() {
+        name_script(Path::new("-e"))?;
+    }
+    for code in &run.settings.code {
+        let language = compilation.language.unwrap_or(Language::Mad);
+        runtime.call(
+            &runtime.load(&Source::text("(command line)", language, code.as_encoded_bytes()))?,
+            arguments(),
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,216 @@
+//! Takes one source through the stages.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use madc_bytecode::stamp;
+
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::source::{Disk, Files, SourceMap};
+use crate::syntax::lua::{self, Dialect};
+use crate::tree::{BlockId, Tree};
+use crate::{Language, Notes, emitter, lowering};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Leave out lines and the names of locals and upvalues.
+    pub strip: bool,
+    /// In MAD, `..` between numbers makes a range.
+    pub ranges: bool,
+    /// Where `@include` looks after the including file's folder and the working directory.
+    pub include_folders: Vec<PathBuf>,
+    /// Add a checksum and the [`Notes`], which a dump needs if it is stored.
+    pub stamp: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { strip: false, ranges: true, include_folders: Vec::new(), stamp: true }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Source<'a> {
+    pub language: Language,
+    /// As it was stored, in any encoding that madc reads.
+    pub bytes: &'a [u8],
+    /// What diagnostics call it.
+    pub name: String,
+    /// What LuaJIT calls it: `@` and a file name, or `=` and any other name.
+    pub chunk_name: Cow<'a, [u8]>,
+    /// Where it is, for includes.
+    pub path: Option<&'a Path>,
+}
+
+impl<'a> Source<'a> {
+    pub fn file(path: &'a Path, language: Language, bytes: &'a [u8]) -> Self {
+        let chunk_name = [b"@", path.as_os_str().as_encoded_bytes()].concat().into();
+        Self { language, bytes, name: path.display().to_string(), chunk_name, path: Some(path) }
+    }
+
+    /// Code that comes from no file.
+    pub fn text(name: &str, language: Language, bytes: &'a [u8]) -> Self {
+        Self {
+            language,
+            bytes,
+            name: name.to_string(),
+            chunk_name: format!("={name}").into_bytes().into(),
+            path: None,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Compiled {
+    pub bytecode: Vec<u8>,
+    pub notes: Notes,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The error that stopped a compilation, and the warnings before it, which often explain it.
+#[derive(Debug)]
+pub struct Failure {
+    pub error: Box<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Failure {
+    /// The warnings, then the error.
+    pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
+        self.warnings.push(*self.error);
+        self.warnings
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self { error: Box::new(error), warnings: Vec::new() }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "{warning}"))?;
+        self.error.fmt(f)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Keep one for many files: it reuses its buffers.
+#[derive(Default)]
+pub struct Compiler {
+    tree: Tree,
+    stacks: lua::Stacks,
+    emitter: emitter::Buffers,
+}
+
+/// Beyond this many bytes of source, buffers are freed as soon as possible instead of kept.
+const LARGE_SOURCE: usize = 1 << 20;
+
+/// Placing a warning costs a scan of its line, and nobody reads more than this many.
+const MAX_WARNINGS: usize = 100;
+
+impl Compiler {
+    pub fn compile(&mut self, source: &Source<'_>, options: &Options) -> Result<Compiled, Failure> {
+        self.compile_with(source, options, &Disk)
+    }
+
+    /// Compiles with included files taken from `files`.
+    pub fn compile_with(
+        &mut self,
+        source: &Source<'_>,
+        options: &Options,
+        files: &dyn Files,
+    ) -> Result<Compiled, Failure> {
+        self.tree.clear();
+        let mut unit = Unit::new(source, options, files, &mut self.tree, &mut self.stacks)?;
+        let result = unit.parse(0, source.language).and_then(|chunk| lowering::lower(&mut unit, chunk));
+        let is_large = unit.sources.files().iter().map(|file| file.text.len()).sum::<usize>() > LARGE_SOURCE;
+        if is_large {
+            *unit.stacks = lua::Stacks::default();
+        }
+        let notes = Notes::new(source.language, &unit.sources);
+        let result = result.and_then(|chunk| {
+            let chunk_name = (!options.strip).then_some(&*source.chunk_name);
+            let emitted = emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, &mut self.emitter)?;
+            if is_large {
+                (*unit.tree, self.emitter) = Default::default();
+            }
+            let stamp = options.stamp.then(|| stamp::unsealed(&notes.encode()));
+            emitted.finish(&unit.sources, stamp.as_deref(), &mut self.emitter)
+        });
+        let (mut bytecode, warnings) = unit.conclude(result)?;
+        if is_large {
+            *self = Self::default();
+        }
+        if options.stamp {
+            stamp::seal(&mut bytecode);
+        }
+        #[cfg(debug_assertions)]
+        assert_valid(&bytecode, &source.name);
+        Ok(Compiled { bytecode, notes, warnings })
+    }
+}
+
+#[cfg(debug_assertions)]
+fn assert_valid(bytecode: &[u8], name: &str) {
+    let dump = madc_bytecode::read(bytecode).unwrap_or_else(|error| panic!("our dump of {name}: {error}"));
+    madc_bytecode::verify(&dump).unwrap_or_else(|error| panic!("our dump of {name}: {error}"));
+}
+
+/// One compilation in progress: what parsing and lowering share.
+pub(crate) struct Unit<'a> {
+    pub tree: &'a mut Tree,
+    pub sources: SourceMap<'a>,
+    pub options: &'a Options,
+    pub files: &'a dyn Files,
+    /// The language of each file in `sources`.
+    pub languages: Vec<Language>,
+    stacks: &'a mut lua::Stacks,
+    warnings: Vec<Problem>,
+}
+
+impl<'a> Unit<'a> {
+    fn new(
+        source: &Source<'a>,
+        options: &'a Options,
+        files: &'a dyn Files,
+        tree: &'a mut Tree,
+        stacks: &'a mut lua::Stacks,
+    ) -> Result<Self, Diagnostic> {
+        let mut sources = SourceMap::default();
+        let added =
+            sources.add(source.name.clone(), source.path.map(Path::to_path_buf), source.bytes.into(), None);
+        added.map_err(|cause| Diagnostic::about_file(&source.name, cause))?;
+        Ok(Self { tree, sources, options, files, languages: Vec::new(), stacks, warnings: Vec::new() })
+    }
+
+    /// Parses the newest file of `sources`, which has this index.
+    pub fn parse(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
+        self.languages.push(language);
+        let file = &self.sources.files()[file];
+        let dialect = match language {
+            Language::Lua => Dialect::Lua,
+            Language::Mad => Dialect::Mad,
+        };
+        let input = lua::Input { text: &file.text, start: file.start, dialect };
+        lua::parse(input, self.tree, self.stacks, &mut self.warnings)
+    }
+
+    fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {
+        self.warnings.sort_by_key(|warning| warning.span().start);
+        let warnings = self
+            .warnings
+            .into_iter()
+            .take(MAX_WARNINGS)
+            .map(|warning| warning.place(&self.sources))
+            .collect();
+        match result {
+            Ok(value) => Ok((value, warnings)),
+            Err(problem) => Err(Failure { error: Box::new(problem.place(&self.sources)), warnings }),
+        }
+    }
+}

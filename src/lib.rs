@@ -1,0 +1,36 @@
+//! Compiles Lua, MAD and MAD-X straight to LuaJIT 2.1 bytecode.
+//!
+//! ```
+//! use madc::{Compiler, Language, Options, Source};
+//!
+//! let source = Source::text("square.mad", Language::Mad, br"print((\x x^2)(3))");
+//! let compiled = Compiler::default().compile(&source, &Options::default()).unwrap();
+//! assert!(madc::bytecode::verify(&madc::bytecode::read(&compiled.bytecode).unwrap()).is_ok());
+//! ```
+//!
+//! A program travels one way: `syntax` builds a surface `tree`, `lowering` reduces it to the core, and the
+//! `emitter` writes the dump. With the `runtime` feature, [`runtime`] runs it.
+
+mod compiler;
+mod diagnostic;
+mod emitter;
+mod language;
+mod lowering;
+mod notes;
+mod source;
+mod suggest;
+mod syntax;
+mod tree;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "runtime")]
+pub mod runtime;
+
+pub use compiler::{Compiled, Compiler, Failure, Options, Source};
+pub use diagnostic::{Diagnostic, Label, Severity};
+pub use language::Language;
+pub use madc_bytecode as bytecode;
+pub use notes::{Bytecode, Notes, SourceNote};
+pub use source::{Disk, Files};

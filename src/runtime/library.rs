@@ -1,0 +1,33 @@
+//! The library written in MAD. Each module is compiled when a program first uses it.
+
+use mlua::{Function, Lua};
+
+use super::loader::Loader;
+use super::positions::LIBRARY_PREFIX;
+use crate::{Failure, Language, Options, Source};
+
+macro_rules! modules {
+    ($($name:literal)*) => { &[$(($name, include_bytes!(concat!("library/", $name, ".mad")))),*] };
+}
+
+/// By their paths below `library/`; `require "mad.a.b"` loads `a/b`.
+const MODULES: &[(&str, &[u8])] = modules! {
+    "prelude" "positions" "namespace" "range" "typeid"
+};
+
+pub fn source(module: &str) -> Option<Source<'static>> {
+    let path = module.strip_prefix("mad.")?.replace('.', "/");
+    let &(_, text) = MODULES.iter().find(|(known, _)| *known == path)?;
+    Some(Source::text(&format!("{LIBRARY_PREFIX}{module}"), Language::Mad, text))
+}
+
+/// The library calls `MAD.range` where it means one, so its concatenations need no test.
+pub fn options() -> Options {
+    Options { ranges: false, stamp: false, ..Options::default() }
+}
+
+pub fn load(lua: &Lua, loader: &mut Loader, module: &str) -> Result<Option<Function>, Failure> {
+    let Some(source) = source(module) else { return Ok(None) };
+    let compiled = loader.compiler.compile(&source, &options())?;
+    Ok(Some(loader.bytecode(lua, &compiled.into(), &source.name)?.function))
+}

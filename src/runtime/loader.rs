@@ -1,0 +1,144 @@
+//! Turns files and strings into LuaJIT functions.
+
+use std::path::{Path, PathBuf};
+
+use mlua::chunk::ChunkMode;
+use mlua::{Function, IntoLua, Lua, Value};
+
+use super::modules::{self, Freshness};
+use super::positions::Positions;
+use crate::source::io_cause;
+use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Options, Severity, Source};
+
+/// Which kinds of chunk a caller of `load` accepts.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    pub text: bool,
+    pub binary: bool,
+}
+
+impl Mode {
+    pub const ANY: Self = Self { text: true, binary: true };
+}
+
+pub struct Loaded {
+    pub function: Function,
+    /// Unknown for another compiler's bytecode.
+    pub language: Option<Language>,
+    pub has_includes: bool,
+}
+
+impl IntoLua for Loaded {
+    fn into_lua(self, lua: &Lua) -> mlua::Result<Value> {
+        let table = lua.create_table_with_capacity(0, 3)?;
+        table.raw_set("chunk", self.function)?;
+        table.raw_set("language", self.language.map(Language::name))?;
+        table.raw_set("has_includes", self.has_includes)?;
+        Ok(Value::Table(table))
+    }
+}
+
+pub struct Loader {
+    pub(super) compiler: Compiler,
+    pub(super) options: Options,
+    pub(super) positions: Positions,
+    pub(super) script_folders: Vec<PathBuf>,
+    warn: Box<dyn Fn(&Diagnostic)>,
+}
+
+impl Loader {
+    pub(super) fn new(mut options: Options, warn: Box<dyn Fn(&Diagnostic)>) -> Self {
+        options.stamp = false;
+        Self {
+            compiler: Compiler::default(),
+            options,
+            positions: Positions::default(),
+            script_folders: Vec::new(),
+            warn,
+        }
+    }
+
+    pub(super) fn add_script_folder(&mut self, script: &Path) {
+        let folder = script.parent().unwrap_or(Path::new(""));
+        self.script_folders.retain(|known| known != folder);
+        self.script_folders.insert(0, folder.to_path_buf());
+    }
+
+    pub(super) fn warn(&self, file: &Path, message: String) {
+        (self.warn)(&Diagnostic {
+            severity: Severity::Warning,
+            ..Diagnostic::about_file(file.display(), message)
+        });
+    }
+
+    /// Without `language`, the extension decides, and a file with none that we know is MAD.
+    pub(super) fn file(
+        &mut self,
+        lua: &Lua,
+        path: &Path,
+        language: Option<Language>,
+        mode: Mode,
+    ) -> Result<Loaded, Failure> {
+        let bytes = read(path)?;
+        let language = language.or(Language::of_path(path)).unwrap_or(Language::Mad);
+        if !(mode.binary && is_bytecode(path, &bytes)) {
+            return self.chunk(lua, &Source::file(path, language, &bytes), mode, true);
+        }
+        let bytecode =
+            Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
+        if let Some(Freshness::Changed(source)) =
+            bytecode.notes.as_ref().map(|notes| modules::own_source(path, notes))
+        {
+            self.warn(path, format!("{} has changed since this was built from it", source.display()));
+        }
+        self.bytecode(lua, &bytecode, &path.display().to_string())
+    }
+
+    pub(super) fn chunk(
+        &mut self,
+        lua: &Lua,
+        source: &Source<'_>,
+        mode: Mode,
+        warn: bool,
+    ) -> Result<Loaded, Failure> {
+        let refuse = |cause: &str| Diagnostic::about_file(&source.name, cause);
+        let is_binary = madc_bytecode::is_dump(source.bytes);
+        let bytecode = if if is_binary { !mode.binary } else { !mode.text } {
+            return Err(refuse("attempt to load chunk with wrong mode").into());
+        } else if is_binary {
+            Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?
+        } else {
+            let compiled = self.compiler.compile(source, &self.options)?;
+            compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
+            compiled.into()
+        };
+        self.bytecode(lua, &bytecode, &source.name)
+    }
+
+    /// `name` is what messages call the chunk if it is stripped.
+    pub(super) fn bytecode(&mut self, lua: &Lua, bytecode: &Bytecode, name: &str) -> Result<Loaded, Failure> {
+        let chunk = lua
+            .load(bytecode.bytes())
+            .set_name(format!("={name}").replace('\0', "?"))
+            .set_mode(ChunkMode::Binary);
+        let function = chunk.into_function().map_err(|error| Diagnostic::about_file(name, error))?;
+        let notes = bytecode.notes.as_ref();
+        if let Some(notes) = notes {
+            self.positions.register(&function, notes);
+        }
+        let has_includes = notes.is_some_and(|notes| notes.sources.len() > 1);
+        Ok(Loaded { function, language: notes.map(|notes| notes.language), has_includes })
+    }
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    Disk.read(path).map_err(|error| {
+        Diagnostic::about_file(path.display(), format!("cannot read it: {}", io_cause(&error)))
+    })
+}
+
+/// A `.ljbc` file counts even without the header, so that damage there is not reported as a syntax error.
+pub fn is_bytecode(path: &Path, bytes: &[u8]) -> bool {
+    madc_bytecode::is_dump(bytes)
+        || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ljbc"))
+}

@@ -1,0 +1,115 @@
+//! The embedded LuaJIT. Everything that it loads goes through our compiler or the bytecode checks.
+
+mod library;
+mod loader;
+mod modules;
+mod natives;
+mod positions;
+mod state;
+
+use std::cell::RefCell;
+use std::ffi::OsString;
+use std::fmt;
+use std::path::Path;
+use std::rc::Rc;
+
+pub use mlua;
+use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
+
+use self::loader::Loader;
+pub(crate) use self::loader::{is_bytecode, read};
+use self::state::State;
+use crate::{Diagnostic, Failure, Language, Options, Source};
+
+#[derive(Debug)]
+pub enum Error {
+    Compile(Failure),
+    /// What the program raised, with a traceback of the user's frames.
+    Run(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Compile(failure) => failure.fmt(f),
+            Self::Run(message) => f.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Self::Compile(failure)
+    }
+}
+
+impl From<mlua::Error> for Error {
+    fn from(error: mlua::Error) -> Self {
+        Self::Run(error.to_string())
+    }
+}
+
+/// A LuaJIT state with all its libraries, our loaders and the MAD library.
+pub struct Runtime {
+    loader: Rc<RefCell<Loader>>,
+    /// What the prelude offers to Rust.
+    prelude: Table,
+    // Last, because the other fields refer into it.
+    state: State,
+}
+
+impl Runtime {
+    /// `options` apply to all that the program loads. `warn` gets the warnings about those files.
+    pub fn new(options: Options, warn: impl Fn(&Diagnostic) + 'static) -> Result<Self, Error> {
+        let state = State::new()?;
+        let loader = Rc::new(RefCell::new(Loader::new(options, Box::new(warn))));
+        let natives = natives::table(state.lua(), &loader)?;
+        let prelude = library::load(state.lua(), &mut loader.borrow_mut(), "mad.prelude")?;
+        Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
+    }
+
+    pub fn lua(&self) -> &Lua {
+        self.state.lua()
+    }
+
+    /// Sets the global `arg` as `luajit` does, with the script at index 0.
+    pub fn set_arguments(&self, words: &[OsString], script: usize) -> Result<(), Error> {
+        let arg = self.lua().create_table()?;
+        for (index, word) in (-(script as i64)..).zip(words) {
+            arg.raw_set(index, self.lua().create_string(word.as_encoded_bytes())?)?;
+        }
+        Ok(self.lua().globals().raw_set("arg", arg)?)
+    }
+
+    /// Loads a script, source or bytecode, and lets `require` look beside it.
+    pub fn load_script(&self, path: &Path, language: Option<Language>) -> Result<Function, Error> {
+        let mut loader = self.loader.borrow_mut();
+        loader.add_script_folder(path);
+        let loaded = loader.file(self.lua(), path, language, loader::Mode::ANY)?;
+        drop(loader);
+        self.adopt(loaded, true)
+    }
+
+    pub fn load(&self, source: &Source<'_>) -> Result<Function, Error> {
+        let loaded = self.loader.borrow_mut().chunk(self.lua(), source, loader::Mode::ANY, true)?;
+        self.adopt(loaded, true)
+    }
+
+    fn adopt(&self, loaded: loader::Loaded, is_script: bool) -> Result<Function, Error> {
+        Ok(self.prelude.get::<Function>("adopt")?.call((loaded, is_script))?)
+    }
+
+    /// Calls a function, and turns what it raises into a message with a traceback.
+    pub fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<MultiValue, Error> {
+        let protected = self.prelude.get::<Function>("protected")?;
+        let (succeeded, mut results) = protected.call::<(bool, MultiValue)>((function, arguments))?;
+        if succeeded {
+            return Ok(results);
+        }
+        let text =
+            results.pop_front().and_then(|error| error.as_string().map(|text| text.as_bytes().to_vec()));
+        Err(Error::Run(self.loader.borrow().positions.report(&text.unwrap_or_default())))
+    }
+}

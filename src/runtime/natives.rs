@@ -1,0 +1,115 @@
+//! What the library calls in Rust. Failures come back as `nil, message`, since an error raised through mlua
+//! would reach the program as a userdata instead of a string.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use mlua::{BString, Lua, LuaString, Table};
+
+use super::loader::{Loaded, Loader, Mode};
+use super::modules::{self, Search};
+use super::{library, positions};
+use crate::source::path_from_bytes;
+use crate::{Failure, Language, Source};
+
+pub type Outcome<T> = mlua::Result<Result<T, String>>;
+
+pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
+    let natives = lua.create_table()?;
+    macro_rules! export {
+        ($($name:ident)*) => {$(
+            let loader = Rc::clone(shared);
+            let function = lua.create_function(move |lua, arguments| $name(lua, &mut loader.borrow_mut(), arguments))?;
+            natives.raw_set(stringify!($name), function)?;
+        )*};
+    }
+    export!(load_string load_file load_module load_library rewrite locate);
+    Ok(natives)
+}
+
+fn mode(letters: Option<BString>) -> Mode {
+    letters
+        .map_or(Mode::ANY, |letters| Mode { text: letters.contains(&b't'), binary: letters.contains(&b'b') })
+}
+
+/// The full diagnostic, which starts with the place as Lua's messages do.
+fn describe(failure: &Failure) -> String {
+    let diagnostics = [&*failure.error].into_iter().chain(&failure.warnings);
+    diagnostics
+        .map(|diagnostic| diagnostic.render(false))
+        .collect::<Vec<_>>()
+        .join("\n")
+        .replacen(" error:", "", 1)
+}
+
+fn load_string(
+    lua: &Lua,
+    loader: &mut Loader,
+    (text, chunk_name, letters, caller): (LuaString, LuaString, Option<BString>, String),
+) -> Outcome<Loaded> {
+    let (text, chunk_name) = (text.as_bytes(), chunk_name.as_bytes());
+    let path = chunk_name.strip_prefix(b"@").map(path_from_bytes);
+    let language =
+        path.as_deref().and_then(Language::of_path).or(Language::named(&caller)).unwrap_or(Language::Mad);
+    let name = positions::short_name(&chunk_name);
+    let source =
+        Source { language, bytes: &text, name, chunk_name: chunk_name[..].into(), path: path.as_deref() };
+    // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
+    Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
+        let line = error.labels.first().map(|label| format!(":{}", label.line)).unwrap_or_default();
+        format!(
+            "{}{line}: {}{}",
+            error.file,
+            error.message,
+            if error.unfinished { " near '<eof>'" } else { "" }
+        )
+    }))
+}
+
+fn load_file(
+    lua: &Lua,
+    loader: &mut Loader,
+    (path, letters, caller): (BString, Option<BString>, String),
+) -> Outcome<Loaded> {
+    let path = path_from_bytes(&path);
+    if let Err(error) = std::fs::metadata(&path) {
+        return Ok(Err(format!("cannot open {}: {}", path.display(), crate::source::io_cause(&error))));
+    }
+    let language = Language::of_path(&path).or(Language::named(&caller));
+    Ok(loader.file(lua, &path, language, mode(letters)).map_err(|failure| describe(&failure)))
+}
+
+/// Gives the module, or else a message and whether that is an error rather than a list of places.
+fn load_module(
+    lua: &Lua,
+    loader: &mut Loader,
+    (name, path, initial_path): (BString, BString, BString),
+) -> mlua::Result<(Option<Loaded>, String, bool)> {
+    let places = modules::places(&name, &loader.script_folders, &path, &initial_path);
+    Ok(match loader.module(lua, &places) {
+        Search::Found(_, Ok(loaded)) => (Some(loaded), String::new(), false),
+        Search::Found(path, Err(failure)) => (
+            None,
+            format!("error loading module '{name}' from file '{}':\n{}", path.display(), describe(&failure)),
+            true,
+        ),
+        Search::Missing(tried) => (None, tried, false),
+    })
+}
+
+fn load_library(lua: &Lua, loader: &mut Loader, name: BString) -> mlua::Result<Option<mlua::Function>> {
+    library::load(lua, loader, &name.to_string()).map_err(mlua::Error::external)
+}
+
+fn rewrite(_: &Lua, loader: &mut Loader, message: BString) -> mlua::Result<BString> {
+    Ok(loader.positions.rewrite(&message).into())
+}
+
+fn locate(
+    _: &Lua,
+    loader: &mut Loader,
+    (chunk, line): (BString, i64),
+) -> mlua::Result<(Option<String>, i64)> {
+    let found = u32::try_from(line).ok().and_then(|line| loader.positions.locate(&chunk.to_string(), line));
+    Ok(found.map_or((None, line), |(file, line)| (Some(file.to_string()), line.into())))
+}

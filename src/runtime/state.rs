@@ -1,0 +1,43 @@
+//! Owns a LuaJIT state that uses LuaJIT's own allocator, which is much faster than the one mlua installs.
+
+use std::mem::ManuallyDrop;
+
+use mlua::{Lua, ffi};
+
+pub struct State {
+    raw: *mut ffi::lua_State,
+    lua: ManuallyDrop<Lua>,
+}
+
+impl State {
+    pub fn new() -> mlua::Result<Self> {
+        // SAFETY: the state is checked for null, and lives until `drop`. With the collector stopped and no
+        // user code yet, opening the libraries can fail only by running out of memory.
+        unsafe {
+            let raw = ffi::luaL_newstate();
+            if raw.is_null() {
+                return Err(mlua::Error::MemoryError("cannot create a LuaJIT state".into()));
+            }
+            ffi::lua_gc(raw, ffi::LUA_GCSTOP, 0);
+            ffi::luaL_openlibs(raw);
+            let lua = ManuallyDrop::new(Lua::get_or_init_from_ptr(raw).clone());
+            ffi::lua_gc(raw, ffi::LUA_GCRESTART, -1);
+            Ok(Self { raw, lua })
+        }
+    }
+
+    pub fn lua(&self) -> &Lua {
+        &self.lua
+    }
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        // SAFETY: our handle is not used again, and the state is closed once. Handles to values hold only a
+        // weak reference to mlua's side of the state, which closing it releases.
+        unsafe {
+            ManuallyDrop::drop(&mut self.lua);
+            ffi::lua_close(self.raw);
+        }
+    }
+}

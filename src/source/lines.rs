@@ -1,0 +1,49 @@
+//! Lines are found in one vector search, so that lexers need not count them.
+
+use super::{Pos, line_end_length};
+
+pub fn find_starts(text: &[u8], base: Pos, starts: &mut Vec<Pos>) {
+    starts.push(base);
+    let mut line_start = 0;
+    for end in memchr::memchr2_iter(b'\n', b'\r', text) {
+        if end >= line_start {
+            line_start = end + line_end_length(&text[end..]);
+            starts.push(base + line_start as Pos);
+        }
+    }
+}
+
+/// Finds the chunk lines of positions that mostly come in order.
+pub struct LineCursor<'a> {
+    starts: &'a [Pos],
+    line: usize,
+    line_start: Pos,
+    line_length: u32,
+}
+
+impl<'a> LineCursor<'a> {
+    pub(super) fn new(starts: &'a [Pos]) -> Self {
+        Self { starts, line: 0, line_start: 0, line_length: 0 }
+    }
+
+    #[inline]
+    pub fn line(&mut self, pos: Pos) -> u32 {
+        if pos.wrapping_sub(self.line_start) >= self.line_length {
+            self.seek(pos);
+        }
+        self.line as u32
+    }
+
+    fn seek(&mut self, pos: Pos) {
+        const NEARBY: usize = 8;
+        let has_begun = |start: &Pos| *start <= pos;
+        self.line = match self.starts[self.line..].first_chunk::<NEARBY>() {
+            Some(next) if pos >= self.line_start && pos < next[NEARBY - 1] => {
+                self.line + next.iter().filter(|start| has_begun(start)).count()
+            }
+            _ => self.starts.partition_point(has_begun),
+        };
+        self.line_start = self.starts[self.line - 1];
+        self.line_length = self.starts.get(self.line).unwrap_or(&Pos::MAX) - self.line_start;
+    }
+}

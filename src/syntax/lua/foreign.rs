@@ -1,0 +1,139 @@
+//! Recognises the syntax of neighbouring languages at a syntax error, so that the message can name it.
+
+use super::lexer::is_name_byte;
+use super::{Dialect, Input};
+use crate::diagnostic::Problem;
+use crate::source::{Pos, Span, readable};
+use crate::syntax::line_length;
+
+const LUA_53: &str = "Lua 5.3";
+const LUAJIT_3: &str = "LuaJIT 3";
+const BOTH: &str = "Lua 5.3 and LuaJIT 3";
+const SPELL_OUT: &str = "spell the assignment out, as in `x = x + 1`";
+
+/// Longer spellings come before those that they contain.
+const OPERATORS: &[(&str, &str, &str)] = &[
+    ("~>>", LUAJIT_3, "write `bit.arshift(a, b)`"),
+    ("..=", LUAJIT_3, SPELL_OUT),
+    ("<const>", "Lua 5.4", "leave it out"),
+    ("<close>", "Lua 5.4", "close the value yourself"),
+    ("//", LUA_53, "write `math.floor(a / b)`; a comment starts with `--`"),
+    ("<<", BOTH, "write `bit.lshift(a, b)`"),
+    (">>", BOTH, "write `bit.rshift(a, b)`"),
+    ("&&", LUAJIT_3, "write `and`"),
+    ("||", LUAJIT_3, "write `or`"),
+    ("!=", LUAJIT_3, "write `~=`; in MAD, `!` starts a comment"),
+    ("??", LUAJIT_3, "write `a or b`, or compare with nil"),
+    ("?.", LUAJIT_3, "write `a and a.b`"),
+    ("+=", LUAJIT_3, SPELL_OUT),
+    ("-=", LUAJIT_3, SPELL_OUT),
+    ("*=", LUAJIT_3, SPELL_OUT),
+    ("/=", LUAJIT_3, SPELL_OUT),
+    ("%=", LUAJIT_3, SPELL_OUT),
+    ("^=", LUAJIT_3, SPELL_OUT),
+    (
+        "->",
+        "LuaJIT 3 and MAD",
+        "a MAD lambda starts with a backslash, as in `\\x -> x^2`; in Lua, write `function`",
+    ),
+    ("&", BOTH, "write `bit.band(a, b)`"),
+    ("|", BOTH, "write `bit.bor(a, b)`"),
+    ("~", BOTH, "write `bit.bxor(a, b)` or `bit.bnot(a)`"),
+    ("?", LUAJIT_3, "write `condition and a or b`"),
+];
+
+pub fn mad_in_lua(span: Span, feature: &str) -> Problem {
+    Problem::error(span, format!("{feature} is MAD syntax, but this is compiled as Lua"))
+        .hint("give the file the extension .mad, or pass `--lang mad`")
+}
+
+/// Explains the error at `pos`, if the text there belongs to another language.
+pub fn recognise(pos: Pos, input: Input<'_>) -> Option<Problem> {
+    let (before, rest) = input.split(pos);
+    // The parser may have taken the first part of an operator as one of ours.
+    let operator = OPERATORS.iter().find_map(|&(spelling, language, hint)| {
+        let mut overlaps = (0..spelling.len().min(3)).filter_map(|taken| before.len().checked_sub(taken));
+        let start = overlaps.find(|&start| input.text[start..].starts_with(spelling.as_bytes()))?;
+        let start = input.start + start as Pos;
+        let message = format!("`{spelling}` is {language} syntax, which madc does not accept here");
+        Some(Problem::error(Span::new(start, start + spelling.len() as Pos), message).hint(hint))
+    });
+    let word = |text: &[u8]| 1 + text.iter().skip(1).take_while(|&&byte| is_name_byte(byte)).count();
+    let token = Span::new(pos, pos + word(rest) as Pos);
+    operator.or_else(|| match (input.dialect, rest.first()?) {
+        (Dialect::Lua, b'\\') => Some(mad_in_lua(Span::at(pos), "a lambda")),
+        (Dialect::Lua, b'!') => Some(mad_in_lua(Span::at(pos), "a `!` comment").hint(
+            "in Lua a comment starts with `--`, and LuaJIT 3's `!x` is `not x`; for MAD, use a .mad file or `--lang mad`",
+        )),
+        (Dialect::Lua, b'@') => Some(mad_in_lua(token, &format!("`{}`", readable(input.slice(token))))),
+        (Dialect::Mad, b'@') if !rest.starts_with(b"@include") || word(rest) > 8 => {
+            Some(Problem::error(token, format!("unknown directive `{}`", readable(input.slice(token)))))
+        }
+        _ => after_keyword(before.trim_ascii_end(), input),
+    })
+}
+
+fn after_keyword(before: &[u8], input: Input<'_>) -> Option<Problem> {
+    let start = before.iter().rposition(|&byte| !is_name_byte(byte)).map_or(0, |other| other + 1);
+    let hint = match &before[start..] {
+        b"continue" => "write `goto continue`, with the label `::continue::` at the end of the loop",
+        b"const" => "write `local`",
+        _ => return None,
+    };
+    let span = Span::new(input.start + start as Pos, input.start + before.len() as Pos);
+    let message =
+        format!("`{}` is {LUAJIT_3} syntax, which madc does not accept", readable(&before[start..]));
+    Some(Problem::error(span, message).hint(hint))
+}
+
+/// Adds a hint if the lines from the error on read like MAD-X statements.
+pub fn with_madx_hint(problem: Problem, input: Input<'_>) -> Problem {
+    let (before, _) = input.split(problem.span().start);
+    let mut rest = &input.text[memchr::memrchr2(b'\n', b'\r', before).map_or(0, |line_end| line_end + 1)..];
+    for _ in 0..30 {
+        let line = &rest[..line_length(rest)];
+        if reads_like_madx(&line[..line.len().min(400)]) {
+            return problem
+                .hint("this looks like MAD-X; pass `--lang madx`, or give the file the extension .madx");
+        }
+        rest = rest[line.len()..].trim_ascii_start();
+    }
+    problem
+}
+
+/// `label: class, ...;`, `command, attribute ...;` or `name := ...;`.
+fn reads_like_madx(line: &[u8]) -> bool {
+    fn after_name(text: &[u8]) -> Option<(&[u8], &[u8])> {
+        let text = text.trim_ascii_start();
+        let length = text.iter().take_while(|&&byte| is_name_byte(byte) || b".$".contains(&byte)).count();
+        (length > 0).then(|| (&text[..length], text[length..].trim_ascii_start()))
+    }
+    const COMMANDS: &[&str] = &[
+        "beam",
+        "call",
+        "use",
+        "option",
+        "title",
+        "value",
+        "twiss",
+        "survey",
+        "select",
+        "set",
+        "exec",
+        "print",
+        "show",
+        "save",
+        "seqedit",
+        "endsequence",
+        "stop",
+    ];
+    let Some((first, rest)) = after_name(line).filter(|_| line.contains(&b';')) else { return false };
+    match rest {
+        [b':', b'=', ..] => true,
+        [b':', class @ ..] => {
+            after_name(class).is_some_and(|(_, rest)| matches!(rest, [b',' | b';' | b'=', ..]))
+        }
+        [b',' | b';', ..] => COMMANDS.iter().any(|command| first.eq_ignore_ascii_case(command.as_bytes())),
+        _ => false,
+    }
+}

@@ -1,0 +1,230 @@
+//! Tokens carry no data: the builder reads names and literals from the source, by their spans.
+
+use logos::{FilterResult, Lexer, Logos};
+
+use super::{Dialect, Input, lambda_head, strings};
+use crate::source::{Pos, Span};
+use crate::syntax::{MAX_NESTING, after_shebang, characters, line_length};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LexError {
+    #[default]
+    UnexpectedCharacter,
+    LookAlike,
+    UnclosedString,
+    UnclosedLongString,
+    UnclosedComment,
+    BadLongBracket,
+    BadLambdaParameters,
+    TooDeep,
+}
+
+/// Valid MAD that probably does not mean what its author thinks, at an offset in the input.
+#[derive(Clone, Copy, Debug)]
+pub enum Trap {
+    NotEqualComment(usize),
+    SpaceAfterLambda(usize),
+}
+
+#[derive(Default)]
+pub struct Extras {
+    pub dialect: Dialect,
+    pub traps: Vec<Trap>,
+}
+
+#[rustfmt::skip]
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(utf8 = false, extras = Extras, error = LexError)]
+#[logos(skip br"[ \t\r\n\x0b\x0c]+")]
+pub enum Token {
+    #[regex(br"[A-Za-z_][A-Za-z0-9_]*")]
+    #[regex(br"([A-Za-z_][A-Za-z0-9_]*)?[\x80-\xff][A-Za-z0-9_\x80-\xff]*", wide_name)]
+    Name,
+    #[regex(br"\.?[0-9]", number)]
+    Number,
+    #[regex(br#"["']"#, short_string)]
+    #[regex(br"\[[\[=]", long_string)]
+    String,
+
+    #[token(b"and")] And, #[token(b"break")] Break, #[token(b"do")] Do, #[token(b"else")] Else,
+    #[token(b"elseif")] ElseIf, #[token(b"end")] End, #[token(b"false")] False, #[token(b"for")] For,
+    #[token(b"function")] Function, #[token(b"goto")] Goto, #[token(b"if")] If, #[token(b"in")] In,
+    #[token(b"local")] Local, #[token(b"nil")] Nil, #[token(b"not")] Not, #[token(b"or")] Or,
+    #[token(b"repeat")] Repeat, #[token(b"return")] Return, #[token(b"then")] Then, #[token(b"true")] True,
+    #[token(b"until")] Until, #[token(b"while")] While,
+
+    #[token(b"+")] Plus, #[token(b"-")] Minus, #[token(b"*")] Star, #[token(b"/")] Slash,
+    #[token(b"%")] Percent, #[token(b"^")] Caret, #[token(b"#")] Hash, #[token(b"==")] Equal,
+    #[token(b"~=")] NotEqual, #[token(b"<")] Less, #[token(b"<=")] LessEqual, #[token(b">")] Greater,
+    #[token(b">=")] GreaterEqual, #[token(b"=")] Assign, #[token(b"(")] OpenParen, #[token(b")")] CloseParen,
+    #[token(b"{")] OpenBrace, #[token(b"}")] CloseBrace, #[token(b"[")] OpenBracket,
+    #[token(b"]")] CloseBracket, #[token(b";")] Semicolon, #[token(b":")] Colon, #[token(b"::")] DoubleColon,
+    #[token(b",")] Comma, #[token(b".")] Dot, #[token(b"..")] Concat, #[token(b"...")] Dots,
+    #[token(b":=")] Defer,
+
+    #[regex(br"@[A-Za-z_][A-Za-z0-9_]*", directive)]
+    Include,
+    #[token(b"\\", lambda)]
+    OpenLambda,
+    ListLambda,
+    BlockLambda,
+    EmptyLambda,
+
+    #[token(b"--", comment)]
+    #[token(b"!", mad_comment)]
+    Comment,
+}
+
+impl Token {
+    /// 1 for a token that opens a bracket or a block, -1 for one that closes it.
+    #[inline]
+    pub fn nesting(self) -> i32 {
+        use Token::*;
+        match self {
+            OpenParen | OpenBrace | OpenBracket | Do | If | Function | Repeat | BlockLambda => 1,
+            CloseParen | CloseBrace | CloseBracket | End | Until => -1,
+            _ => 0,
+        }
+    }
+}
+
+type Lexed<T = ()> = Result<T, LexError>;
+
+#[inline]
+pub fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
+}
+
+/// Like LuaJIT, we take any byte above ASCII as a letter, short of those that pose as punctuation.
+fn wide_name(lexer: &mut Lexer<'_, Token>) -> Lexed {
+    characters::find_impostor(lexer.slice(), 0).map_or(Ok(()), |_| Err(LexError::LookAlike))
+}
+
+/// Takes all that could belong to a number, so that `3x` is one malformed number and not two tokens.
+fn number(lexer: &mut Lexer<'_, Token>) {
+    let rest = lexer.remainder();
+    let is_hex = lexer.slice() == b"0" && matches!(rest.first(), Some(b'x' | b'X'));
+    let exponent = if is_hex { b'p' } else { b'e' };
+    let mut length = 0;
+    while let Some(&byte) = rest.get(length) {
+        let belongs = match byte {
+            b'.' => lexer.extras.dialect == Dialect::Lua || rest.get(length + 1) != Some(&b'.'),
+            b'+' | b'-' => length > 0 && rest[length - 1] | 0x20 == exponent,
+            _ => byte.is_ascii_alphanumeric() || byte == b'_',
+        };
+        if !belongs {
+            break;
+        }
+        length += 1;
+    }
+    lexer.bump(length);
+}
+
+fn short_string(lexer: &mut Lexer<'_, Token>) -> Lexed {
+    let (length, closed) = strings::short_extent(lexer.remainder(), lexer.slice()[0]);
+    lexer.bump(length);
+    if closed { Ok(()) } else { Err(LexError::UnclosedString) }
+}
+
+fn long_string(lexer: &mut Lexer<'_, Token>) -> Lexed {
+    let text = &lexer.source()[lexer.span().start..];
+    let level = strings::long_level(text).ok_or(LexError::BadLongBracket)?;
+    lexer.bump(strings::long_extent(text, level).ok_or(LexError::UnclosedLongString)? - 2);
+    Ok(())
+}
+
+/// The length of a comment after its `--`, unless it is a long one that never ends.
+#[inline]
+pub fn comment_length(rest: &[u8]) -> Option<usize> {
+    strings::long_level(rest)
+        .map_or_else(|| Some(line_length(rest)), |level| strings::long_extent(rest, level))
+}
+
+fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
+    let Some(length) = comment_length(lexer.remainder()) else {
+        return FilterResult::Error(LexError::UnclosedComment);
+    };
+    lexer.bump(length);
+    FilterResult::Skip
+}
+
+fn mad_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
+    if lexer.extras.dialect == Dialect::Lua {
+        return FilterResult::Error(LexError::UnexpectedCharacter);
+    }
+    let (start, rest) = (lexer.span().start, lexer.remainder());
+    // A rule of `!====` and a comment on a line of its own are meant as comments.
+    if rest.starts_with(b"=") && !rest.starts_with(b"==") {
+        let previous = lexer.source()[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t'));
+        if previous.is_some_and(|&byte| is_name_byte(byte) || b")]}\"'".contains(&byte)) {
+            lexer.extras.traps.push(Trap::NotEqualComment(start));
+        }
+    }
+    lexer.bump(line_length(rest));
+    FilterResult::Skip
+}
+
+fn directive(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {
+    match (lexer.extras.dialect, lexer.slice()) {
+        (Dialect::Mad, b"@include") => Ok(Token::Include),
+        _ => Err(LexError::UnexpectedCharacter),
+    }
+}
+
+fn lambda(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {
+    if lexer.extras.dialect == Dialect::Lua {
+        return Err(LexError::UnexpectedCharacter);
+    }
+    let start = lexer.span().start;
+    let text = &lexer.source()[start..];
+    if lambda_head::has_stray_space(text) {
+        lexer.extras.traps.push(Trap::SpaceAfterLambda(start));
+    }
+    let head = lambda_head::scan(text, |_| {});
+    lexer.bump(head.length - 1);
+    head.token.ok_or(LexError::BadLambdaParameters)
+}
+
+/// The tokens of an input, as the parser takes them. Counting depth here stops runaway nesting at once.
+pub struct Tokens<'s> {
+    lexer: Lexer<'s, Token>,
+    start: Pos,
+    depth: i32,
+}
+
+impl<'s> Tokens<'s> {
+    pub fn new(input: Input<'s>) -> Self {
+        let mut lexer =
+            Token::lexer_with_extras(input.text, Extras { dialect: input.dialect, traps: Vec::new() });
+        lexer.bump(after_shebang(input.text));
+        Self { lexer, start: input.start, depth: 0 }
+    }
+
+    /// Of the last token or error.
+    #[inline]
+    pub fn span(&self) -> Span {
+        let span = self.lexer.span();
+        Span::new(self.start + span.start as Pos, self.start + span.end as Pos)
+    }
+
+    pub fn traps(&self) -> &[Trap] {
+        &self.lexer.extras.traps
+    }
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Lexed<(Pos, Token, Pos)>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.lexer.next()?.and_then(|token| {
+            self.depth += token.nesting();
+            let span = self.span();
+            if self.depth > MAX_NESTING as i32 {
+                Err(LexError::TooDeep)
+            } else {
+                Ok((span.start, token, span.end))
+            }
+        }))
+    }
+}

@@ -1,0 +1,117 @@
+//! Folds a flat run of operands and operators by precedence, without recursion.
+
+use super::{Builder, Dialect, errors};
+use crate::source::{Pos, Span};
+use crate::tree::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Binary(BinaryOp),
+    Concat,
+    Unary(UnaryOp),
+    Plus,
+    /// The head of a lambda whose body is all that follows.
+    Lambda,
+    /// The same, as the bare argument of the operand before it.
+    LambdaArgument,
+}
+
+impl Operator {
+    /// How hard it pulls the operand on its left and the one on its right. A prefix yields to nothing.
+    #[inline]
+    fn pull(self) -> (u8, u8) {
+        match self {
+            Self::Binary(op) => (op.precedence(), op.precedence() - u8::from(op == BinaryOp::Power)),
+            Self::Concat => (CONCAT_PRECEDENCE, CONCAT_PRECEDENCE - 1),
+            Self::Unary(_) | Self::Plus => (u8::MAX, UNARY_PRECEDENCE),
+            Self::Lambda | Self::LambdaArgument => (u8::MAX, 0),
+        }
+    }
+}
+
+/// An operator, with the operand before it if it has one.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    operator: Operator,
+    at: Pos,
+    operand: ExprId,
+    operand_end: Pos,
+}
+
+impl Builder<'_> {
+    #[inline]
+    pub fn infix(&mut self, operand: ExprId, operand_end: Pos, operator: Operator, at: Pos) {
+        if matches!(self.tree[operand].kind, ExprKind::Sugar(ExprSugar::Lambda(_)))
+            && operator.pull().0 >= CONCAT_PRECEDENCE
+        {
+            self.warnings.push(errors::operator_after_lambda(Span::at(at), self.input));
+        }
+        self.stacks.links.push(Link { operator, at, operand, operand_end });
+    }
+
+    #[inline]
+    pub fn prefix(&mut self, operator: Operator, at: Pos) {
+        if operator == Operator::Plus {
+            self.require_mad(Span::at(at), "unary `+`");
+        }
+        self.stacks.links.push(Link { operator, at, operand: self.hole, operand_end: at });
+    }
+
+    pub fn open_lambda(&mut self, callee: Option<ExprId>, head: Span) {
+        let operator = if callee.is_some() { Operator::LambdaArgument } else { Operator::Lambda };
+        let operand = callee.unwrap_or(self.hole);
+        self.stacks.links.push(Link { operator, at: head.start, operand, operand_end: head.start });
+    }
+
+    /// Builds the expression of the last `count` links and the operand after them, which ends at `end`.
+    pub fn fold(&mut self, count: usize, last: ExprId, end: Pos) -> ExprId {
+        let first = self.stacks.links.len() - count;
+        for index in first..first + count {
+            let mut link = self.stacks.links[index];
+            let pull = link.operator.pull().0;
+            if pull != u8::MAX {
+                link.operand = self.apply_waiting(pull, link.operand, link.operand_end);
+                self.read_at(link.operand, link.at);
+            }
+            self.stacks.waiting.push(link);
+        }
+        self.stacks.links.truncate(first);
+        self.apply_waiting(0, last, end)
+    }
+
+    /// Gives `right` to the waiting operators that pull it at least as hard as `rival` does.
+    #[inline]
+    fn apply_waiting(&mut self, rival: u8, mut right: ExprId, end: Pos) -> ExprId {
+        while let Some(link) = self.stacks.waiting.pop_if(|link| link.operator.pull().1 >= rival) {
+            let (own, with_left) =
+                (Span::new(link.at, end), Span::new(self.tree.span(link.operand).start, end));
+            right = match link.operator {
+                Operator::Binary(op) => self.node(ExprKind::Binary(op, link.operand, right), with_left),
+                Operator::Concat => self.concatenation(link.operand, right, end),
+                Operator::Unary(op) => self.node(ExprKind::Unary(op, right), own),
+                Operator::Plus => self.sugar(ExprSugar::Plus(right), own),
+                Operator::Lambda => self.lambda(own, LambdaBody::Open(right), end),
+                Operator::LambdaArgument => {
+                    let lambda = self.lambda(own, LambdaBody::Open(right), end);
+                    let call = ExprKind::Call { callee: link.operand, arguments: self.list(0, lambda) };
+                    self.tree.add_expr(call, link.at, with_left)
+                }
+            };
+        }
+        right
+    }
+
+    /// Makes one node of a whole run of `..`, whose earlier operands are still waiting.
+    fn concatenation(&mut self, left: ExprId, right: ExprId, end: Pos) -> ExprId {
+        let waiting = &mut self.stacks.waiting;
+        let run =
+            waiting.iter().rposition(|link| link.operator != Operator::Concat).map_or(0, |other| other + 1);
+        let operands =
+            self.tree.expr_lists.add(waiting.drain(run..).map(|link| link.operand).chain([left, right]));
+        let span = Span::new(self.tree.span(self.tree.expr_lists[operands][0]).start, end);
+        match self.input.dialect {
+            Dialect::Lua => self.node(ExprKind::Concat(operands), span),
+            Dialect::Mad => self.tree.add_unlowered(ExprKind::Concat(operands), end - 1, span),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+local a, b, c = 1, 2
+a, b = b, a print(a, b, c)
+local t, u = {}, {}
+local old = t
+t.x, t = 1, u print(old.x, u.x)
+a, b, c = (function() return 7, 8, 9, 10 end)() print(a, b, c)
+a, b = 1, 2, print "evaluated" print(a, b)
+a = { a, b } print(a[1], a[2])
+b = b and b + 1 or b print(b)
+local function up() a, b, c = "s", 1.5, nil return a, b, c end print(up())

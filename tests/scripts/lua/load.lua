@@ -1,0 +1,10 @@
+print(load "return 1 .. 2" (), loadstring("return ...")(4))
+print(load("return x", "chunk", "t", { x = 3 })())
+local pieces = { "return ", "6 * ", "7" }
+print(load(function() return table.remove(pieces, 1) end)())
+print(load(string.dump(function() return "dumped" end))())
+print(load(string.dump(function() end), "=b", "t") == nil, load("return", "=t", "b") == nil)
+print(select(2, load("x =", "=name")):match "^name:1:.*'<eof>'$" ~= nil)
+print(pcall(load "error 'raised'"))
+print(pcall(load("\n error 'raised'", "@some/file.lua")))
+print(loadfile "no such file")

@@ -1,0 +1,46 @@
+//! `madc build`.
+
+use crate::support::Folder;
+
+#[test]
+fn a_tree_is_mirrored_with_the_same_bytes_for_any_number_of_jobs() {
+    let folder =
+        Folder::with(&[("src/a.lua", "print 'a'"), ("src/x/y/b.MAD", "print(1..2)"), ("src/notes.txt", "")]);
+    folder.madc("build src -o one -j 1").ok();
+    folder.madc("build src -o four -j 4").ok();
+    folder.madc("run one/a.ljbc one/x/y/b.ljbc").prints("a\n1..2\n");
+    assert_eq!(folder.read("one/x/y/b.ljbc"), folder.read("four/x/y/b.ljbc"));
+    assert_eq!(std::fs::read_dir(folder.path("one")).unwrap().count(), 2);
+}
+
+#[test]
+fn strip_omits_lines_and_names() {
+    let folder = Folder::with(&[("a.lua", "local secret\nreturn secret.x")]);
+    folder.madc("build a.lua").ok();
+    folder.madc("run a.ljbc").fails(&["a.lua:2: attempt to index local 'secret'"]);
+    folder.madc("build a.lua --strip").ok();
+    folder.madc("run a.ljbc").fails(&["attempt to index a nil value"]);
+    assert!(!folder.read("a.ljbc").windows(6).any(|bytes| bytes == b"secret"));
+}
+
+#[test]
+fn a_failed_build_keeps_the_old_output_and_builds_the_rest() {
+    let folder = Folder::with(&[("src/a.lua", "print 'old'"), ("src/b.lua", "print 'old'")]);
+    folder.madc("build src -o out").ok();
+    let old = folder.read("out/a.ljbc");
+    folder.write("src/a.lua", "print(");
+    folder.write("src/b.lua", "print 'new'");
+    folder.madc("build src -o out").fails(&["a.lua:1:7"]);
+    assert_eq!(folder.read("out/a.ljbc"), old);
+    folder.madc("run out/b.ljbc").prints("new\n");
+    assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 2);
+}
+
+#[test]
+fn nothing_is_overwritten_by_mistake() {
+    let folder = Folder::with(&[("src/a.lua", "x = 1"), ("src/a.mad", "x = 2"), ("empty/notes.txt", "")]);
+    folder.madc("build src -o out").fails(&["would both be built to"]);
+    folder.madc("build src/a.lua -o src/../src/a.lua").ends(2, &["would overwrite its source"]);
+    folder.madc("build empty").fails(&["no source files"]);
+    assert_eq!(folder.text("src/a.lua"), "x = 1");
+}

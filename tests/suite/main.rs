@@ -1,0 +1,15 @@
+//! All integration tests, as one executable so that they link once. None needs a peer.
+
+mod bad_bytecode;
+mod building;
+mod diagnostics;
+mod differential;
+mod encodings;
+mod generator;
+mod includes;
+mod large_programs;
+mod limits;
+mod listings;
+mod running;
+mod scripts;
+mod support;
