@@ -9,6 +9,7 @@ use madc_bytecode::stamp;
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::source::{Disk, Files, SourceMap};
 use crate::syntax::lua::{self, Dialect};
+use crate::syntax::{self, madx};
 use crate::tree::{BlockId, Tree};
 use crate::{Language, Notes, emitter, lowering};
 
@@ -42,12 +43,21 @@ pub struct Source<'a> {
     pub chunk_name: Cow<'a, [u8]>,
     /// Where it is, for includes.
     pub path: Option<&'a Path>,
+    /// The number of its first line, which is not 1 for a part of a file.
+    pub first_line: u32,
 }
 
 impl<'a> Source<'a> {
     pub fn file(path: &'a Path, language: Language, bytes: &'a [u8]) -> Self {
         let chunk_name = [b"@", path.as_os_str().as_encoded_bytes()].concat().into();
-        Self { language, bytes, name: path.display().to_string(), chunk_name, path: Some(path) }
+        Self {
+            language,
+            bytes,
+            name: path.display().to_string(),
+            chunk_name,
+            path: Some(path),
+            first_line: 1,
+        }
     }
 
     /// Code that comes from no file.
@@ -58,6 +68,7 @@ impl<'a> Source<'a> {
             name: name.to_string(),
             chunk_name: format!("={name}").into_bytes().into(),
             path: None,
+            first_line: 1,
         }
     }
 }
@@ -103,7 +114,7 @@ impl std::error::Error for Failure {}
 #[derive(Default)]
 pub struct Compiler {
     tree: Tree,
-    stacks: lua::Stacks,
+    stacks: syntax::Buffers,
     emitter: emitter::Buffers,
 }
 
@@ -130,7 +141,7 @@ impl Compiler {
         let result = unit.parse(0, source.language).and_then(|chunk| lowering::lower(&mut unit, chunk));
         let is_large = unit.sources.files().iter().map(|file| file.text.len()).sum::<usize>() > LARGE_SOURCE;
         if is_large {
-            *unit.stacks = lua::Stacks::default();
+            *unit.stacks = syntax::Buffers::default();
         }
         let notes = Notes::new(source.language, &unit.sources);
         let result = result.and_then(|chunk| {
@@ -169,7 +180,7 @@ pub(crate) struct Unit<'a> {
     pub files: &'a dyn Files,
     /// The language of each file in `sources`.
     pub languages: Vec<Language>,
-    stacks: &'a mut lua::Stacks,
+    stacks: &'a mut syntax::Buffers,
     warnings: Vec<Problem>,
 }
 
@@ -179,9 +190,9 @@ impl<'a> Unit<'a> {
         options: &'a Options,
         files: &'a dyn Files,
         tree: &'a mut Tree,
-        stacks: &'a mut lua::Stacks,
+        stacks: &'a mut syntax::Buffers,
     ) -> Result<Self, Diagnostic> {
-        let mut sources = SourceMap::default();
+        let mut sources = SourceMap::starting_at_line(source.first_line);
         let added =
             sources.add(source.name.clone(), source.path.map(Path::to_path_buf), source.bytes.into(), None);
         added.map_err(|cause| Diagnostic::about_file(&source.name, cause))?;
@@ -195,9 +206,20 @@ impl<'a> Unit<'a> {
         let dialect = match language {
             Language::Lua => Dialect::Lua,
             Language::Mad => Dialect::Mad,
+            Language::MadX => {
+                let statements =
+                    madx::parse(&file.text, file.start, &mut self.tree.symbols, &mut self.stacks.madx)?;
+                return lowering::madx::lower(
+                    &self.stacks.madx.program,
+                    statements,
+                    file.start,
+                    &self.sources,
+                    self.tree,
+                );
+            }
         };
         let input = lua::Input { text: &file.text, start: file.start, dialect };
-        lua::parse(input, self.tree, self.stacks, &mut self.warnings)
+        lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings)
     }
 
     fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {

@@ -6,11 +6,15 @@ use std::path::Path;
 pub enum Language {
     Lua,
     Mad,
+    MadX,
 }
 
 /// Each language with its name and its file extensions.
-const LANGUAGES: &[(Language, &str, &[&str])] =
-    &[(Language::Lua, "lua", &["lua"]), (Language::Mad, "mad", &["mad"])];
+const LANGUAGES: &[(Language, &str, &[&str])] = &[
+    (Language::Lua, "lua", &["lua"]),
+    (Language::Mad, "mad", &["mad"]),
+    (Language::MadX, "madx", &["madx", "seq", "str", "ele", "dbx", "beam", "seqx"]),
+];
 
 impl Language {
     pub fn all() -> impl Iterator<Item = Self> {

@@ -25,6 +25,7 @@ mod tree;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod lattice;
 #[cfg(feature = "runtime")]
 pub mod runtime;
 

@@ -35,6 +35,13 @@ impl Notes {
         Self { language, sources: sources.files().iter().map(note).collect() }
     }
 
+    /// Whether the main file had the same name as `path`, in whatever folder.
+    pub fn is_from(&self, path: &std::path::Path) -> bool {
+        self.sources
+            .first()
+            .is_some_and(|main| std::path::Path::new(&main.name).file_name() == path.file_name())
+    }
+
     /// The file and its own line for a line as the dump gives it.
     pub fn locate(&self, chunk_line: u32) -> Option<(&SourceNote, u32)> {
         let source =

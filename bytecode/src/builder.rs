@@ -1,7 +1,7 @@
 //! Collects one function's instructions, constants and local names.
 
 use crate::format::{self, put_halves, put_uleb};
-use crate::{GcIndex, Instruction, NumIndex, Op, Reg, Template, Value};
+use crate::{GcIndex, Instruction, NumIndex, Op, Reg, Template, Value, template};
 
 /// A place in the code that jumps can aim at, before or after it is bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -233,6 +233,23 @@ impl ProtoBuilder {
         index
     }
 
+    /// Adds a table that holds `items` from index 1.
+    pub fn add_list<'a>(
+        &mut self,
+        items: impl ExactSizeIterator<Item = Value<u32>>,
+        text: impl Fn(u32) -> &'a [u8],
+    ) -> GcIndex {
+        let index = self.start_gc(format::GC_TABLE);
+        template::encode_parts(
+            &mut self.gc_bytes,
+            items.len() + 1,
+            [Value::Nil].into_iter().chain(items),
+            &[],
+            text,
+        );
+        index
+    }
+
     /// Takes an index for a table whose contents [`Self::fill_table`] gives later.
     pub fn reserve_table(&mut self) -> GcIndex {
         self.start_gc(format::GC_TABLE)
@@ -241,7 +258,7 @@ impl ProtoBuilder {
     /// Gives a reserved table its array part, from index 0.
     pub fn fill_table<'a>(&mut self, index: GcIndex, array: &[Value<u32>], text: impl Fn(u32) -> &'a [u8]) {
         let mut encoded = Vec::new();
-        crate::template::encode_parts(&mut encoded, array, &[], text);
+        template::encode_parts(&mut encoded, array.len(), array.iter().copied(), &[], text);
         let after = usize::from(index.0) + 1;
         let at = self.gc_starts[after - 1] as usize + 1;
         self.gc_starts[after..].iter_mut().for_each(|start| *start += encoded.len() as u32);

@@ -109,17 +109,18 @@ impl Template {
     }
 
     pub(crate) fn encode<'a>(&self, out: &mut Vec<u8>, text: impl Fn(u32) -> &'a [u8]) {
-        encode_parts(out, &self.array, &self.hash, text);
+        encode_parts(out, self.array.len(), self.array.iter().copied(), &self.hash, text);
     }
 }
 
 pub(crate) fn encode_parts<'a>(
     out: &mut Vec<u8>,
-    array: &[Value<u32>],
+    array_length: usize,
+    array: impl Iterator<Item = Value<u32>>,
     hash: &[Entry],
     text: impl Fn(u32) -> &'a [u8],
 ) {
-    put_uleb(out, array.len() as u32);
+    put_uleb(out, array_length as u32);
     put_uleb(out, hash.len() as u32);
     let mut put = |value: Value<u32>| match value {
         Value::Nil => put_uleb(out, format::VALUE_NIL),
@@ -141,7 +142,7 @@ pub(crate) fn encode_parts<'a>(
             out.extend_from_slice(bytes);
         }
     };
-    array.iter().for_each(|&value| put(value));
+    array.for_each(&mut put);
     for &(key, value) in hash {
         put(key);
         put(value);

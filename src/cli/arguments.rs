@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::{Outcome, console};
+use crate::runtime::Settings;
 use crate::{Language, Options, suggest};
 
 /// Compiles Lua, MAD and MAD-X straight to LuaJIT bytecode, and runs it.
@@ -86,7 +87,29 @@ pub struct RunSettings {
     #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
     pub code: Vec<OsString>,
     #[command(flatten)]
+    pub behaviour: Behaviour,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Behaviour {
+    #[command(flatten)]
     pub compilation: Compilation,
+    /// In MAD-X, make reading an undefined variable an error instead of 0
+    #[arg(long)]
+    pub strict: bool,
+    /// Warn of a MAD-X command that madc lacks, and go on
+    #[arg(long)]
+    pub skip_unsupported: bool,
+}
+
+impl Behaviour {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            options: self.compilation.options(),
+            strict: self.strict,
+            skip_unsupported: self.skip_unsupported,
+        }
+    }
 }
 
 #[derive(Args, Default)]

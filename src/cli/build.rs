@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Build;
 use super::batch::{self, Input};
-use super::{Outcome, Stop, console, output};
+use super::{Outcome, Stop, console};
 use crate::{Compiler, Diagnostic, Disk, Failure, Files, Options, Source, runtime};
 
 struct Job<'a> {
@@ -76,6 +76,6 @@ fn build_one(
     }
     let compiled =
         compiler.compile(&Source::file(path, build.batch.compilation.language_of(path), &bytes), options)?;
-    output::write(&job.output, &compiled.bytecode)?;
+    runtime::output::write(&job.output, &compiled.bytecode, true)?;
     Ok(compiled.warnings)
 }

@@ -6,7 +6,7 @@ mod build;
 mod check;
 mod console;
 mod dump;
-mod output;
+
 mod process;
 mod run;
 

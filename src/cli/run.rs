@@ -5,13 +5,13 @@ use std::path::Path;
 
 use mlua::{BString, Variadic};
 
-use super::arguments::{Compilation, Run};
+use super::arguments::{Behaviour, Run};
 use super::{Outcome, console, process};
 use crate::runtime::{self, Runtime};
 use crate::{Language, Source};
 
-pub fn start(compilation: &Compilation) -> Result<Runtime, runtime::Error> {
-    let runtime = Runtime::new(compilation.options(), |warning| {
+pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
+    let runtime = Runtime::new(behaviour.settings(), |warning| {
         process::flush_program_output();
         console::report(warning);
     })?;
@@ -20,8 +20,8 @@ pub fn start(compilation: &Compilation) -> Result<Runtime, runtime::Error> {
 }
 
 pub fn run(run: &Run, words: &[OsString]) -> Outcome {
-    let compilation = &run.settings.compilation;
-    let runtime = start(compilation)?;
+    let compilation = &run.settings.behaviour.compilation;
+    let runtime = start(&run.settings.behaviour)?;
     let arguments =
         || Variadic::from_iter(run.arguments.iter().map(|word| BString::from(word.as_encoded_bytes())));
     let name_script = |script: &Path| {
@@ -35,7 +35,9 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
         } else {
             runtime.load_script(path, compilation.language)?
         };
-        runtime.call(&chunk, arguments())?;
+        if chunk.asks_to_stop(&runtime.call(&chunk, arguments())?) {
+            break;
+        }
     }
     if run.files.is_empty() {
         name_script(Path::new("-e"))?;

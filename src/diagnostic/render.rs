@@ -20,8 +20,11 @@ impl Diagnostic {
             Severity::Warning => ("warning:", YELLOW),
         };
         let place = self.labels.first().map_or_else(|| format!("{}:", self.file), place_of);
-        let mut lines =
-            vec![format!("{place} {} {}", paint(style, word), paint(BOLD, &printable(&self.message)))];
+        let mut lines = vec![format!(
+            "{place} {} {}",
+            paint(style, word),
+            paint(BOLD, &self.message.split('\n').map(printable).collect::<Vec<_>>().join("\n"))
+        )];
         let gutter = self.labels.iter().map(|label| label.line.to_string().len()).max().unwrap_or(0) + 2;
         for (index, label) in self.labels.iter().enumerate() {
             if index > 0 {

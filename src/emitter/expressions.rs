@@ -37,6 +37,7 @@ impl Emitter<'_> {
             ExprKind::Vararg => self.multiple(expr, Results::Count(1)).map(|()| Value::Reg(self.top()))?,
             ExprKind::Function(function) => Value::Reg(self.closure(function, dst, at)?),
             ExprKind::Table(fields) => Value::Reg(self.table(&self.tree.fields[fields], dst, at)?),
+            ExprKind::Literals(items) => Value::Reg(self.literals(&self.tree.literals[items], dst, at)?),
             ExprKind::Paren(inner) => self.evaluate(inner, dst)?,
             ExprKind::Unary(UnaryOp::Not, _) if self.is_test(expr) => self.test_value(expr, dst)?,
             ExprKind::Unary(op, operand) => self.unary(op, operand, dst, at)?,

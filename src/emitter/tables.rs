@@ -5,7 +5,7 @@ use madc_bytecode::{Instruction, Op, Reg, Template, table_size_hint};
 use super::calls::Results;
 use super::{Constant, Emitter, Result, Value};
 use crate::source::Pos;
-use crate::tree::{ExprId, Field, FieldKey, Symbol};
+use crate::tree::{ExprId, Field, FieldKey, Literal, Symbol};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Key {
@@ -105,6 +105,31 @@ impl Emitter<'_> {
         };
         self.f.code.replace(pc, creation);
         Ok(result)
+    }
+
+    /// Builds a list of constants, in `dst` or the first free register.
+    pub(super) fn literals(&mut self, items: &[Literal], dst: Reg, at: Pos) -> Result<Reg> {
+        let constant = |item: &Literal| match *item {
+            Literal::Number(bits) => Constant::Number(bits.number()),
+            Literal::String(text) => Constant::String(text.0),
+        };
+        // A long list is worth one of the remaining slots even in a crowded function.
+        if !self.is_crowded() || items.len() > 255 {
+            self.check_slot_left(at)?;
+            let index =
+                self.f.code.add_list(items.iter().map(constant), |text| &self.tree.symbols[Symbol(text)]);
+            self.ad(Op::TDup, dst, index, at);
+            return Ok(dst);
+        }
+        let table = self.reserve(1, at)?;
+        self.ad(Op::TNew, table, table_size_hint(items.len() + 1, 0), at);
+        for (item, index) in items.iter().zip(1..=u8::MAX) {
+            let value = self.in_register(Value::Constant(constant(item)), at)?;
+            self.set_entry(table, Key::Small(index), value, at);
+            self.release(value);
+        }
+        self.release(table);
+        Ok(table)
     }
 
     fn field(&mut self, constructor: &mut Constructor, field: &Field) -> Result {

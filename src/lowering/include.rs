@@ -8,13 +8,13 @@ use crate::Language;
 use crate::compiler::Unit;
 use crate::diagnostic::Problem;
 use crate::source::{SourceFile, Span, io_cause, path_from_bytes};
-use crate::tree::{BlockId, Symbol};
+use crate::tree::{StmtKind, Symbol};
 
 const MAX_DEPTH: usize = 64;
 /// Files that each include the next twice would otherwise take for ever.
 const MAX_INCLUSIONS: usize = 65_536;
 
-pub fn parse(unit: &mut Unit<'_>, name: Symbol, span: Span) -> Result<BlockId, Problem> {
+pub fn parse(unit: &mut Unit<'_>, name: Symbol, span: Span) -> Result<StmtKind, Problem> {
     let name = path_from_bytes(&unit.tree.symbols[name]);
     let sources = &unit.sources;
     let includer = sources.file_at(span.start);
@@ -32,7 +32,12 @@ pub fn parse(unit: &mut Unit<'_>, name: Symbol, span: Span) -> Result<BlockId, P
     unit.sources
         .add(path.display().to_string(), Some(path.clone()), bytes.into(), Some(span))
         .map_err(refuse)?;
-    unit.parse(unit.sources.files().len() - 1, language)
+    let block = unit.parse(unit.sources.files().len() - 1, language)?;
+    Ok(if language == Language::MadX {
+        super::madx::embedded(unit.tree.at(span.start), block)
+    } else {
+        StmtKind::Splice(block)
+    })
 }
 
 fn find(

@@ -2,6 +2,7 @@
 //! without sugar costs nothing here.
 
 mod include;
+pub mod madx;
 mod ranges;
 
 use crate::compiler::Unit;
@@ -37,7 +38,7 @@ fn lower_statements(unit: &mut Unit<'_>, block: BlockId) -> Result<(), Problem> 
         let Stmt { kind: StmtKind::Sugar(sugar), span } = unit.tree.statements[list][index] else { continue };
         unit.tree.statements.get_mut(list)[index].kind = match sugar {
             StmtSugar::LocalIn { names, table } => local_in(unit.tree, names, table, span.last()),
-            StmtSugar::Include(name) => StmtKind::Splice(include::parse(unit, name, span)?),
+            StmtSugar::Include(name) => include::parse(unit, name, span)?,
         };
     }
     Ok(())

@@ -12,7 +12,14 @@ macro_rules! modules {
 
 /// By their paths below `library/`; `require "mad.a.b"` loads `a/b`.
 const MODULES: &[(&str, &[u8])] = modules! {
-    "prelude" "positions" "namespace" "range" "typeid"
+    "prelude" "positions" "namespace" "range" "typeid" "constant"
+    "object" "element" "sequence" "beam" "mtable" "survey" "madx"
+    "model/record" "model/classes" "model/layout" "model/editor" "model/rows" "model/survey" "model/table"
+    "model/formats" "model/particles"
+    "madx/runtime" "madx/report" "madx/state" "madx/variables" "madx/functions" "madx/random" "madx/elements"
+    "madx/lines" "madx/macros" "madx/beams" "madx/selection" "madx/lookup" "madx/output" "madx/inventory"
+    "madx/commands/sequences" "madx/commands/output" "madx/commands/files" "madx/commands/selection"
+    "madx/commands/seqedit" "madx/commands/tables" "madx/commands/survey" "madx/commands/save"
 };
 
 pub fn source(module: &str) -> Option<Source<'static>> {

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use mlua::chunk::ChunkMode;
 use mlua::{Function, IntoLua, Lua, Value};
 
+use super::Settings;
 use super::modules::{self, Freshness};
 use super::positions::Positions;
 use crate::source::io_cause;
-use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Options, Severity, Source};
+use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source};
 
 /// Which kinds of chunk a caller of `load` accepts.
 #[derive(Clone, Copy)]
@@ -40,18 +41,18 @@ impl IntoLua for Loaded {
 
 pub struct Loader {
     pub(super) compiler: Compiler,
-    pub(super) options: Options,
+    pub(super) settings: Settings,
     pub(super) positions: Positions,
     pub(super) script_folders: Vec<PathBuf>,
     warn: Box<dyn Fn(&Diagnostic)>,
 }
 
 impl Loader {
-    pub(super) fn new(mut options: Options, warn: Box<dyn Fn(&Diagnostic)>) -> Self {
-        options.stamp = false;
+    pub(super) fn new(mut settings: Settings, warn: Box<dyn Fn(&Diagnostic)>) -> Self {
+        settings.options.stamp = false;
         Self {
             compiler: Compiler::default(),
-            options,
+            settings,
             positions: Positions::default(),
             script_folders: Vec::new(),
             warn,
@@ -108,7 +109,7 @@ impl Loader {
         } else if is_binary {
             Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?
         } else {
-            let compiled = self.compiler.compile(source, &self.options)?;
+            let compiled = self.compiler.compile(source, &self.settings.options)?;
             compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
             compiled.into()
         };

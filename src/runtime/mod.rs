@@ -4,6 +4,7 @@ mod library;
 mod loader;
 mod modules;
 mod natives;
+pub(crate) mod output;
 mod positions;
 mod state;
 
@@ -51,6 +52,38 @@ impl From<mlua::Error> for Error {
     }
 }
 
+/// A loaded chunk.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub function: Function,
+    /// Unknown for another compiler's bytecode.
+    pub language: Option<Language>,
+}
+
+impl Program {
+    fn is_madx(&self) -> bool {
+        self.language == Some(Language::MadX)
+    }
+
+    /// Whether these results of the program say that it ran MAD-X's `stop`, `exit` or `quit`.
+    pub fn asks_to_stop(&self, results: &MultiValue) -> bool {
+        self.is_madx()
+            && results.front().and_then(|signal| signal.as_string()).is_some_and(|signal| signal == "stop")
+    }
+}
+
+/// How programs behave when they run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// For all that a program loads.
+    pub options: Options,
+    /// In MAD-X, reading what is not defined is an error instead of 0.
+    pub strict: bool,
+    /// A MAD-X command that madc lacks is a warning instead of an error.
+    pub skip_unsupported: bool,
+}
+
 /// A LuaJIT state with all its libraries, our loaders and the MAD library.
 pub struct Runtime {
     loader: Rc<RefCell<Loader>>,
@@ -61,10 +94,10 @@ pub struct Runtime {
 }
 
 impl Runtime {
-    /// `options` apply to all that the program loads. `warn` gets the warnings about those files.
-    pub fn new(options: Options, warn: impl Fn(&Diagnostic) + 'static) -> Result<Self, Error> {
+    /// `warn` gets the warnings about the program and all that it loads.
+    pub fn new(settings: Settings, warn: impl Fn(&Diagnostic) + 'static) -> Result<Self, Error> {
         let state = State::new()?;
-        let loader = Rc::new(RefCell::new(Loader::new(options, Box::new(warn))));
+        let loader = Rc::new(RefCell::new(Loader::new(settings, Box::new(warn))));
         let natives = natives::table(state.lua(), &loader)?;
         let prelude = library::load(state.lua(), &mut loader.borrow_mut(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
@@ -84,32 +117,34 @@ impl Runtime {
     }
 
     /// Loads a script, source or bytecode, and lets `require` look beside it.
-    pub fn load_script(&self, path: &Path, language: Option<Language>) -> Result<Function, Error> {
+    pub fn load_script(&self, path: &Path, language: Option<Language>) -> Result<Program, Error> {
         let mut loader = self.loader.borrow_mut();
         loader.add_script_folder(path);
         let loaded = loader.file(self.lua(), path, language, loader::Mode::ANY)?;
         drop(loader);
-        self.adopt(loaded, true)
+        self.adopt(loaded)
     }
 
-    pub fn load(&self, source: &Source<'_>) -> Result<Function, Error> {
+    pub fn load(&self, source: &Source<'_>) -> Result<Program, Error> {
         let loaded = self.loader.borrow_mut().chunk(self.lua(), source, loader::Mode::ANY, true)?;
-        self.adopt(loaded, true)
+        self.adopt(loaded)
     }
 
-    fn adopt(&self, loaded: loader::Loaded, is_script: bool) -> Result<Function, Error> {
-        Ok(self.prelude.get::<Function>("adopt")?.call((loaded, is_script))?)
+    fn adopt(&self, loaded: loader::Loaded) -> Result<Program, Error> {
+        let language = loaded.language;
+        Ok(Program { function: self.prelude.get::<Function>("adopt")?.call((loaded, true))?, language })
     }
 
-    /// Calls a function, and turns what it raises into a message with a traceback.
-    pub fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<MultiValue, Error> {
+    /// Calls a program, and turns what it raises into a message with a traceback.
+    pub fn call(&self, program: &Program, arguments: impl IntoLuaMulti) -> Result<MultiValue, Error> {
         let protected = self.prelude.get::<Function>("protected")?;
-        let (succeeded, mut results) = protected.call::<(bool, MultiValue)>((function, arguments))?;
+        let (succeeded, mut results) =
+            protected.call::<(bool, MultiValue)>((&program.function, arguments))?;
         if succeeded {
             return Ok(results);
         }
         let text =
             results.pop_front().and_then(|error| error.as_string().map(|text| text.as_bytes().to_vec()));
-        Err(Error::Run(self.loader.borrow().positions.report(&text.unwrap_or_default())))
+        Err(Error::Run(self.loader.borrow().positions.report(&text.unwrap_or_default(), program.is_madx())))
     }
 }

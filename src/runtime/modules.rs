@@ -7,7 +7,7 @@ use mlua::Lua;
 
 use super::loader::{Loaded, Loader, Mode, read};
 use crate::source::path_from_bytes;
-use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Notes};
+use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Notes};
 
 /// One place where a module may be: its sources in the order of preference, and its bytecode.
 pub struct Place {
@@ -128,7 +128,9 @@ impl Loader {
         for (index, place) in places.iter().enumerate() {
             let (path, loaded) = match (place.source(), place.bytecode()) {
                 (None, None) => continue,
-                (Some(source), bytecode) => (source, self.source_or_its_bytecode(lua, source, bytecode)),
+                (Some(source), bytecode) => {
+                    (source, self.source_or_its_bytecode(lua, source, bytecode, None))
+                }
                 (None, Some(bytecode)) => (bytecode, self.lone_bytecode(lua, bytecode, &places[index..])),
             };
             return Search::Found(path.to_path_buf(), loaded);
@@ -140,11 +142,31 @@ impl Loader {
         Search::Missing(places.iter().map(line).collect())
     }
 
+    /// A file that MAD-X calls, or the bytecode beside it if that is current or all there is.
+    pub(super) fn called_file(&mut self, lua: &Lua, path: &Path) -> Option<Result<Loaded, Failure>> {
+        let is_built_from_it = |candidate: &PathBuf| {
+            candidate.is_file()
+                && checked(candidate)
+                    .map_or(true, |bytecode| bytecode.notes.is_some_and(|notes| notes.is_from(path)))
+        };
+        let bytecode = [path.with_added_extension("ljbc"), path.with_extension("ljbc")]
+            .into_iter()
+            .find(is_built_from_it);
+        match (path.exists(), bytecode) {
+            (true, bytecode) => {
+                Some(self.source_or_its_bytecode(lua, path, bytecode.as_deref(), Some(Language::MadX)))
+            }
+            (false, Some(bytecode)) => Some(self.file(lua, &bytecode, None, Mode::ANY)),
+            (false, None) => None,
+        }
+    }
+
     fn source_or_its_bytecode(
         &mut self,
         lua: &Lua,
         source: &Path,
         bytecode: Option<&Path>,
+        language: Option<Language>,
     ) -> Result<Loaded, Failure> {
         if let Some(path) = bytecode {
             match checked(path) {
@@ -162,7 +184,7 @@ impl Loader {
                 }
             }
         }
-        self.file(lua, source, None, Mode::ANY)
+        self.file(lua, source, language, Mode::ANY)
     }
 
     /// Its source may be further along the search path, or still where it was built.

@@ -1,10 +1,12 @@
 //! Rewrites the `name:line:` in LuaJIT's messages, so that included code names its own file and line.
 
+use std::path::Path;
+
 use mlua::Function;
 use rustc_hash::FxHashMap;
 
-use crate::Notes;
 use crate::source::readable;
+use crate::{Language, Notes};
 
 /// Starts the chunk name of each module of our library.
 pub const LIBRARY_PREFIX: &str = "[madc] ";
@@ -30,6 +32,11 @@ pub fn short_name(chunk_name: &[u8]) -> String {
 /// The loaded chunks whose positions LuaJIT gets wrong or cuts short, by their short names.
 #[derive(Default)]
 pub struct Positions(FxHashMap<String, Notes>);
+
+/// MAD-X errors bring their own chain of places, which is exact where the frames of shared code are not.
+fn is_madx_frame(frame: &str) -> bool {
+    frame.split_once(':').is_some_and(|(file, _)| Language::of_path(Path::new(file)) == Some(Language::MadX))
+}
 
 impl Positions {
     pub fn register(&mut self, chunk: &Function, notes: &Notes) {
@@ -87,7 +94,7 @@ impl Positions {
     }
 
     /// An uncaught error and its traceback, with full file names and without the frames of madc itself.
-    pub fn report(&self, text: &[u8]) -> String {
+    pub fn report(&self, text: &[u8], is_madx: bool) -> String {
         const HEADING: &str = "\nstack traceback:";
         let text = readable(&self.rewrite_where(text, |_| true)).into_owned();
         let Some((message, traceback)) = text.rsplit_once(HEADING) else { return text };
@@ -112,7 +119,8 @@ impl Positions {
             Some((place, _)) if !starts_with_place(message) => format!("{place}: {message}"),
             _ => message.to_string(),
         };
-        if !frames.is_empty() {
+        frames.retain(|frame| !is_madx_frame(frame));
+        if !frames.is_empty() && !is_madx {
             report.push_str(HEADING);
             frames.iter().for_each(|frame| report.extend(["\n\t", frame]));
         }

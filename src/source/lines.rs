@@ -16,14 +16,15 @@ pub fn find_starts(text: &[u8], base: Pos, starts: &mut Vec<Pos>) {
 /// Finds the chunk lines of positions that mostly come in order.
 pub struct LineCursor<'a> {
     starts: &'a [Pos],
+    skipped_lines: u32,
     line: usize,
     line_start: Pos,
     line_length: u32,
 }
 
 impl<'a> LineCursor<'a> {
-    pub(super) fn new(starts: &'a [Pos]) -> Self {
-        Self { starts, line: 0, line_start: 0, line_length: 0 }
+    pub(super) fn new(starts: &'a [Pos], skipped_lines: u32) -> Self {
+        Self { starts, skipped_lines, line: 0, line_start: 0, line_length: 0 }
     }
 
     #[inline]
@@ -31,7 +32,7 @@ impl<'a> LineCursor<'a> {
         if pos.wrapping_sub(self.line_start) >= self.line_length {
             self.seek(pos);
         }
-        self.line as u32
+        self.skipped_lines + self.line as u32
     }
 
     fn seek(&mut self, pos: Pos) {

@@ -99,9 +99,14 @@ pub struct SourceFile<'a> {
 pub struct SourceMap<'a> {
     files: Vec<SourceFile<'a>>,
     line_starts: Vec<Pos>,
+    /// The lines of the main file that come before its text.
+    skipped_lines: u32,
 }
 
 impl<'a> SourceMap<'a> {
+    pub fn starting_at_line(first: u32) -> Self {
+        Self { skipped_lines: first.saturating_sub(1), ..Self::default() }
+    }
     /// Adds a file from its stored bytes, or says what is wrong with them.
     pub fn add(
         &mut self,
@@ -117,7 +122,8 @@ impl<'a> SourceMap<'a> {
         if start as usize + text.len() > MAX_SOURCE_SIZE {
             return Err("the source is larger than 1 GiB, includes counted; split it into modules");
         }
-        let line_offset = self.line_starts.len() as u32;
+        let line_offset =
+            if self.files.is_empty() { 0 } else { self.skipped_lines + self.line_starts.len() as u32 };
         lines::find_starts(&text, start, &mut self.line_starts);
         self.files.push(SourceFile { name, path, text, hash, included_at, start, line_offset });
         Ok(&self.files[self.files.len() - 1])
@@ -132,16 +138,16 @@ impl<'a> SourceMap<'a> {
     }
 
     pub fn chunk_line(&self, pos: Pos) -> u32 {
-        self.line_starts.partition_point(|&start| start <= pos) as u32
+        self.skipped_lines + self.line_starts.partition_point(|&start| start <= pos) as u32
     }
 
     pub fn cursor(&self) -> LineCursor<'_> {
-        LineCursor::new(&self.line_starts)
+        LineCursor::new(&self.line_starts, self.skipped_lines)
     }
 
     /// Where a chunk line starts, and its text without the line end.
     pub fn line(&self, chunk_line: u32) -> Option<(Pos, &[u8])> {
-        let start = *self.line_starts.get(chunk_line.checked_sub(1)? as usize)?;
+        let start = *self.line_starts.get(chunk_line.checked_sub(self.skipped_lines + 1)? as usize)?;
         let file = self.file_at(start);
         let rest = &file.text[(start - file.start) as usize..];
         Some((start, &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())]))

@@ -2,6 +2,17 @@
 
 mod characters;
 pub mod lua;
+pub mod madx;
+
+use crate::diagnostic::Problem;
+use crate::source::{Span, readable};
+
+/// The parsers' working memory, kept between files for its capacity.
+#[derive(Default)]
+pub struct Buffers {
+    pub lua: lua::Stacks,
+    pub madx: madx::Builder,
+}
 
 /// How deeply brackets and blocks may nest.
 pub const MAX_NESTING: u32 = 200;
@@ -15,6 +26,17 @@ fn after_shebang(text: &[u8]) -> usize {
 #[inline]
 fn line_length(text: &[u8]) -> usize {
     memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len())
+}
+
+/// A token for a message, cut short if it is long.
+fn quote(text: &[u8]) -> String {
+    let shown = line_length(text).min(40);
+    format!("`{}{}`", readable(&text[..shown]), if shown < text.len() { "..." } else { "" })
+}
+
+fn too_deep(span: Span) -> Problem {
+    Problem::error(span, format!("brackets and blocks nest more than {MAX_NESTING} deep"))
+        .hint("move inner parts into variables, functions or macros")
 }
 
 /// Joins alternatives as a sentence does.

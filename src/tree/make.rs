@@ -48,6 +48,28 @@ impl Maker<'_> {
         self.expr(ExprKind::Call { callee, arguments })
     }
 
+    pub fn table(&mut self, fields: impl IntoIterator<Item = (FieldKey, ExprId)>) -> ExprId {
+        let fields =
+            self.tree.fields.add(fields.into_iter().map(|(key, value)| Field { key, value, at: self.at }));
+        self.expr(ExprKind::Table(fields))
+    }
+
+    pub fn array(&mut self, items: impl IntoIterator<Item = ExprId>) -> ExprId {
+        self.table(items.into_iter().map(|item| (FieldKey::Next, item)))
+    }
+
+    pub fn assign(&mut self, target: ExprId, value: ExprId) -> Stmt {
+        let (targets, values) = (self.list([target]), self.list([value]));
+        self.statement(StmtKind::Assign { targets, values })
+    }
+
+    /// `if condition then statements end`
+    pub fn when(&mut self, condition: ExprId, statements: impl IntoIterator<Item = Stmt>) -> Stmt {
+        let body = self.block(statements);
+        let arms = self.tree.arms.add([Arm { condition, body }]);
+        self.statement(StmtKind::If { arms, otherwise: None })
+    }
+
     pub fn binders(&mut self, names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> List<Binder> {
         let Tree { binders, symbols, .. } = &mut *self.tree;
         binders.add(names.into_iter().map(|name| Binder { name: symbols.intern(name.as_ref()), at: self.at }))

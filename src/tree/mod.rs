@@ -28,6 +28,7 @@ pub struct Tree {
     pub binders: Pool<Binder>,
     pub fields: Pool<Field>,
     pub arms: Pool<Arm>,
+    pub literals: Pool<Literal>,
     pub symbols: Symbols,
     /// The extent of each expression. Only tools ask for it.
     pub spans: Option<Vec<Span>>,
@@ -55,6 +56,7 @@ impl Tree {
         self.binders.clear();
         self.fields.clear();
         self.arms.clear();
+        self.literals.clear();
         self.symbols.clear();
         self.spans = None;
         self.unlowered.exprs.clear();
@@ -123,7 +125,7 @@ impl Tree {
                 ExprKind::String(_) | ExprKind::Number(_) | ExprKind::Field { .. } | ExprKind::Method { .. }
             )
         };
-        self.exprs.iter().filter(is_literal).count() + self.fields.item_count()
+        self.exprs.iter().filter(is_literal).count() + self.fields.item_count() + self.literals.item_count()
     }
 
     pub fn without_parens(&self, mut expr: ExprId) -> ExprId {

@@ -81,6 +81,8 @@ pub enum ExprKind {
     },
     Function(FunctionId),
     Table(List<Field>),
+    /// A list of constants: a compact `Table` for the data of a lattice.
+    Literals(List<Literal>),
     Paren(ExprId),
     Unary(UnaryOp, ExprId),
     /// Chains lean left and may be of any length, so passes walk the left edge in a loop.
@@ -114,6 +116,19 @@ impl ExprKind {
     #[inline]
     pub fn is_variable(self) -> bool {
         matches!(self, Self::Name(_) | Self::Field { .. } | Self::Index { .. })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Literal {
+    Number(Bits),
+    String(Symbol),
+}
+
+impl Literal {
+    #[inline]
+    pub fn number(number: f64) -> Self {
+        Self::Number(number.to_bits().into())
     }
 }
 

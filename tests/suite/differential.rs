@@ -1,9 +1,9 @@
 //! Random programs must print the same, and fail on the same line in the same words, as through LuaJIT's own
 //! parser. `MADC_PROGRAMS` sets how many are tried.
 
-use madc::runtime::Runtime;
 use madc::runtime::mlua::{BString, Function};
-use madc::{Language, Options, Source, bytecode};
+use madc::runtime::{Runtime, Settings};
+use madc::{Language, Source, bytecode};
 
 use crate::generator::{self, HARNESS};
 
@@ -18,7 +18,7 @@ pub struct Bench {
 
 impl Bench {
     pub fn new() -> Self {
-        let runtime = Runtime::new(Options::default(), |_| {}).unwrap();
+        let runtime = Runtime::new(Settings::default(), |_| {}).unwrap();
         Self { harness: runtime.lua().load(HARNESS).set_name("=harness").eval().unwrap(), runtime }
     }
 
@@ -37,7 +37,12 @@ fn compare(seeds: impl Iterator<Item = u64>) {
     let (mut compared, mut failing) = (0, 0);
     for seed in seeds {
         let text = generator::program(seed);
-        let ours = || bench.runtime.load(&Source::text("program", Language::Lua, text.as_bytes()));
+        let ours = || {
+            bench
+                .runtime
+                .load(&Source::text("program", Language::Lua, text.as_bytes()))
+                .map(|program| program.function)
+        };
         let Ok(reference) = bench.by_luajit(&text) else {
             assert!(ours().is_err(), "seed {seed}: LuaJIT refuses\n{text}");
             continue;

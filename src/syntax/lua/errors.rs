@@ -6,8 +6,8 @@ use super::lexer::{LexError, Token, Tokens, Trap};
 use super::unclosed::Context;
 use super::{Dialect, Input, foreign};
 use crate::diagnostic::Problem;
-use crate::source::{Pos, Span, readable};
-use crate::syntax::{MAX_NESTING, characters, line_length, one_of};
+use crate::source::{Pos, Span};
+use crate::syntax::{characters, line_length, one_of, quote, too_deep};
 
 pub fn syntax(error: ParseError<Pos, Token, LexError>, tokens: &Tokens<'_>, input: Input<'_>) -> Problem {
     match error {
@@ -53,8 +53,7 @@ fn lexical(error: LexError, span: Span, input: Input<'_>) -> Problem {
         LexError::BadLongBracket => Problem::error(span, "a long string starts with `[[`, `[=[`, `[==[` and so on"),
         LexError::BadLambdaParameters => Problem::error(here, "expected a parameter name, `...` or `)` in this lambda")
             .hint("parameters follow the backslash at once, as in `\\x,y -> x+y`; for none, leave a space: `\\ (a+b)`"),
-        LexError::TooDeep => Problem::error(span, format!("brackets and blocks nest more than {MAX_NESTING} deep"))
-            .hint("move inner parts into local variables or functions"),
+        LexError::TooDeep => too_deep(span),
     };
     let continues = match error {
         LexError::BadLambdaParameters => true,
@@ -65,9 +64,7 @@ fn lexical(error: LexError, span: Span, input: Input<'_>) -> Problem {
 }
 
 fn quoted(span: Span, input: Input<'_>) -> String {
-    let text = input.slice(span);
-    let shown = line_length(text).min(40);
-    format!("`{}{}`", readable(&text[..shown]), if shown < text.len() { "..." } else { "" })
+    quote(input.slice(span))
 }
 
 fn unexpected(token: Option<Token>, span: Span, expected: &[String], input: Input<'_>) -> Problem {

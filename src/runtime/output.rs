@@ -1,4 +1,4 @@
-//! Writes a file so that it is either the old one or the complete new one.
+//! Writing files. Each is either the old one or the complete new one, never a part.
 
 use std::fs;
 use std::io::{self, Write};
@@ -7,8 +7,9 @@ use std::path::Path;
 use crate::Diagnostic;
 use crate::source::io_cause;
 
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    replace(path, bytes).map_err(|error| {
+pub fn write(path: &Path, bytes: &[u8], create_folders: bool) -> Result<(), Diagnostic> {
+    let folders = path.parent().filter(|_| create_folders).map_or(Ok(()), fs::create_dir_all);
+    folders.and_then(|()| replace(path, bytes)).map_err(|error| {
         Diagnostic::about_file(path.display(), format!("cannot write it: {}", io_cause(&error)))
     })
 }
@@ -20,7 +21,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         return fs::write(path, bytes);
     }
     let path = if path.is_symlink() && existing.is_some() { &path.canonicalize()? } else { path };
-    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+
     let temporary = path.with_file_name(format!(
         ".{}.{}.tmp",
         path.file_name().unwrap_or_default().display(),
@@ -31,4 +32,14 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         existing.map_or(Ok(()), |existing| file.set_permissions(existing.permissions()))
     });
     written.and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| drop(fs::remove_file(&temporary)))
+}
+
+/// A text cell of a CSV file. A leading apostrophe keeps a spreadsheet from running it as a formula.
+pub fn csv_text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
 }

@@ -1,6 +1,21 @@
 //! What the library calls in Rust. Failures come back as `nil, message`, since an error raised through mlua
 //! would reach the program as a userdata instead of a string.
 
+/// Adds functions to a table under their own names, with or without the loader as their second argument.
+macro_rules! export {
+    ($table:ident, $lua:ident, $shared:ident: $($name:ident)*) => {$(
+        let loader = Rc::clone($shared);
+        let function = $lua.create_function(move |lua, arguments| $name(lua, &mut loader.borrow_mut(), arguments))?;
+        $table.raw_set(stringify!($name), function)?;
+    )*};
+    ($table:ident, $lua:ident: $($name:ident)*) => {$(
+        $table.raw_set(stringify!($name), $lua.create_function($name)?)?;
+    )*};
+}
+
+mod lattice;
+mod madx;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -16,14 +31,11 @@ pub type Outcome<T> = mlua::Result<Result<T, String>>;
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    macro_rules! export {
-        ($($name:ident)*) => {$(
-            let loader = Rc::clone(shared);
-            let function = lua.create_function(move |lua, arguments| $name(lua, &mut loader.borrow_mut(), arguments))?;
-            natives.raw_set(stringify!($name), function)?;
-        )*};
-    }
-    export!(load_string load_file load_module load_library rewrite locate);
+    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate);
+    // These two make their tables on demand, which keeps them out of the start-up of other programs.
+    let loader = Rc::clone(shared);
+    natives.raw_set("make_madx", lua.create_function(move |lua, ()| madx::table(lua, &loader))?)?;
+    natives.raw_set("make_lattice", lua.create_function(|lua, ()| lattice::table(lua))?)?;
     Ok(natives)
 }
 
@@ -52,8 +64,14 @@ fn load_string(
     let language =
         path.as_deref().and_then(Language::of_path).or(Language::named(&caller)).unwrap_or(Language::Mad);
     let name = positions::short_name(&chunk_name);
-    let source =
-        Source { language, bytes: &text, name, chunk_name: chunk_name[..].into(), path: path.as_deref() };
+    let source = Source {
+        language,
+        bytes: &text,
+        name,
+        chunk_name: chunk_name[..].into(),
+        path: path.as_deref(),
+        first_line: 1,
+    };
     // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
     Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
         let line = error.labels.first().map(|label| format!(":{}", label.line)).unwrap_or_default();

@@ -1,0 +1,75 @@
+//! The flat form of a lattice. Each row is its kind's code, its length, a count, and that many pairs of an
+//! attribute's code and its value. Attributes that are zero are left out.
+
+macro_rules! named_codes {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident $(= $code:literal)?),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name { $($variant $(= $code)?),* }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// As MAD-X writes it.
+            pub fn name(self) -> String {
+                format!("{self:?}").to_lowercase()
+            }
+
+            pub fn named(name: &str) -> Option<Self> {
+                [$(stringify!($variant)),*].iter().position(|known| known.eq_ignore_ascii_case(name)).map(|index| Self::ALL[index])
+            }
+        }
+    };
+}
+
+named_codes! {
+    /// `Other` is any class that no computation here tells from a drift.
+    Kind {
+        Drift, SBend, RBend, Multipole, SRotation, XRotation, YRotation, Translation, Other,
+    }
+}
+
+named_codes! {
+    /// The entries of a list have the codes from the list's own on.
+    Attribute {
+        Angle, Tilt, Dx, Dy, Ds,
+        Knl = 100, Ksl = 200,
+    }
+}
+
+impl Kind {
+    pub fn of_class(class: &str) -> Self {
+        Self::named(if class == "translate" { "translation" } else { class }).unwrap_or(Self::Other)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub kind: Kind,
+    pub length: f64,
+    pairs: &'a [[f64; 2]],
+}
+
+impl Row<'_> {
+    #[inline]
+    pub fn get(&self, attribute: Attribute) -> f64 {
+        self.entry(attribute, 0)
+    }
+
+    /// Of a list, from 0.
+    #[inline]
+    pub fn entry(&self, list: Attribute, index: usize) -> f64 {
+        let code = (list as usize + index) as f64;
+        self.pairs.iter().find(|pair| pair[0] == code).map_or(0.0, |pair| pair[1])
+    }
+}
+
+/// Stops at the first row that is malformed.
+pub fn decode(mut numbers: &[f64]) -> impl Iterator<Item = Row<'_>> {
+    std::iter::from_fn(move || {
+        let (&[kind, length, count], rest) = numbers.split_first_chunk()?;
+        let (pairs, rest) = rest.split_at_checked(2 * count as usize)?;
+        numbers = rest;
+        Some(Row { kind: *Kind::ALL.get(kind as usize)?, length, pairs: pairs.as_chunks().0 })
+    })
+}

@@ -1,0 +1,160 @@
+//! Commands, which become `(madx).command(name, attributes, label)`.
+
+use super::attributes::Setting;
+use super::{Lowering, Result, text};
+use crate::diagnostic::Problem;
+use crate::source::Span;
+use crate::suggest;
+use crate::syntax::madx::dictionary::{self, Keyword};
+use crate::syntax::madx::nodes::{Argument, NodeId, NodeKind};
+use crate::tree::*;
+
+impl<'a> Lowering<'a> {
+    pub(super) fn command(
+        &mut self,
+        label: Option<Symbol>,
+        name: Symbol,
+        arguments: &'a [Argument],
+        span: Span,
+    ) -> Result<StmtKind> {
+        let command = self.shown(name);
+        match (label, command.as_str()) {
+            (None, "sequence" | "beta0") => {
+                return Err(Problem::error(
+                    span,
+                    format!("`{command}` needs a name, as in `name: {command}, ...`"),
+                ));
+            }
+            (Some(_), "sequence" | "beta0") | (None, _) => {}
+            // A command with a label is kept for `exec`, and also runs at once.
+            (Some(label), _) => {
+                let colon = self.source.slice(span).iter().position(|&byte| byte == b':').unwrap_or_default();
+                let kept =
+                    self.macro_definition(label, &[], Span::new(span.start + colon as u32 + 1, span.end - 1));
+                let both = [kept, self.command(None, name, arguments, span)?].map(|kind| Stmt { kind, span });
+                return Ok(StmtKind::Do(self.make.block(both)));
+            }
+        }
+        let fields = match command.as_str() {
+            "value" => self.labelled_values(arguments)?,
+            "show" | "title" | "system" => self.operands(arguments, &command)?,
+            _ => self.command_attributes(&command, arguments)?,
+        };
+        self.make.at = span.start;
+        let attributes = self.make.table(fields);
+        Ok(match command.as_str() {
+            "return" | "stop" | "exit" | "quit" => {
+                let signal = self.make.string(if command == "return" { "return" } else { "stop" });
+                self.make.returning([signal]).kind
+            }
+            "call" => {
+                let call = self.library_call("call", [attributes]);
+                self.passing_on_signal(call)
+            }
+            _ => {
+                let arguments: Vec<_> = [self.string(name), attributes]
+                    .into_iter()
+                    .chain(label.map(|label| self.string(label)))
+                    .collect();
+                StmtKind::Call(self.library_call("command", arguments))
+            }
+        })
+    }
+
+    fn command_attributes(
+        &mut self,
+        command: &str,
+        mut rest: &'a [Argument],
+    ) -> Result<Vec<(FieldKey, ExprId)>> {
+        let Some(Keyword::Command(known)) = dictionary::keyword(command.as_bytes()) else {
+            unreachable!("the stream has found it")
+        };
+        let mut fields = Vec::new();
+        while !rest.is_empty() {
+            let next =
+                self.next_attribute(&mut rest, &|this, name| known.type_of(&this.make.tree.symbols[name]))?;
+            let (name, setting) = next.map_err(|(name, span)| {
+                let name = self.shown(name);
+                suggest::unknown(
+                    span,
+                    format!("`{command}` has no attribute `{name}`"),
+                    &name,
+                    known.iter().map(|known| known.name),
+                )
+            })?;
+            let value = match setting {
+                Setting::Deferred(node) => self.deferred(node, false)?,
+                _ => self.setting(setting, &mut |this, leaf| this.make.expr(leaf))?,
+            };
+            fields.push((FieldKey::Name(name), value));
+        }
+        Ok(fields)
+    }
+
+    /// The value of any setting but a deferred one.
+    pub(super) fn setting(
+        &mut self,
+        setting: Setting<'_>,
+        leaf: &mut impl FnMut(&mut Self, ExprKind) -> ExprId,
+    ) -> Result<ExprId> {
+        let items = match setting {
+            Setting::Flag(is_set) => return Ok(self.make.expr(ExprKind::Boolean(is_set))),
+            Setting::Text(text) => return Ok(leaf(self, ExprKind::String(text))),
+            Setting::Now(node) | Setting::Deferred(node) => return self.numbers(node, leaf),
+            Setting::Numbers(items) => {
+                items.iter().map(|item| self.arithmetic(item.value, leaf)).collect::<Result<Vec<_>>>()?
+            }
+            Setting::Names(items) => {
+                let program = self.program;
+                let unbraced = items.iter().flat_map(|item| match program[item.value].kind {
+                    NodeKind::Array(inner) => &program.items[inner],
+                    _ => std::slice::from_ref(&item.value),
+                });
+                unbraced.map(|&item| self.word(item, true)).collect::<Result<Vec<_>>>()?
+            }
+        };
+        Ok(self.make.array(items))
+    }
+
+    fn word(&mut self, node: NodeId, lowercase: bool) -> Result<ExprId> {
+        match self.program[node].kind {
+            NodeKind::Variable(word) | NodeKind::Text(word) => {
+                let word = if lowercase { self.lowercase(word) } else { word };
+                Ok(self.string(word))
+            }
+            _ => Err(Problem::error(self.program[node].span, "expected a name, or text in quotes")),
+        }
+    }
+
+    fn unnamed(&self, argument: &Argument, command: &str) -> Result<NodeId> {
+        let problem = || {
+            Problem::error(
+                Span::at(argument.at),
+                format!("`{command}` takes no attributes; is a `;` missing before this?"),
+            )
+        };
+        argument.name.map_or(Ok(argument.value), |_| Err(problem()))
+    }
+
+    fn operands(&mut self, arguments: &[Argument], command: &str) -> Result<Vec<(FieldKey, ExprId)>> {
+        arguments
+            .iter()
+            .map(|argument| {
+                Ok((FieldKey::Next, self.word(self.unnamed(argument, command)?, command == "show")?))
+            })
+            .collect()
+    }
+
+    /// For `value`: each expression's text, then its value.
+    fn labelled_values(&mut self, arguments: &[Argument]) -> Result<Vec<(FieldKey, ExprId)>> {
+        let mut fields = Vec::new();
+        for argument in arguments {
+            let (node, mut written) = (self.unnamed(argument, "value")?, Vec::new());
+            text::write(self.program, &self.make.tree.symbols, self.source, node, &mut written);
+            let value = self.expression(node)?;
+            let value = self.make.expr(ExprKind::Paren(value));
+            fields.extend([(FieldKey::Next, self.make.string(written)), (FieldKey::Next, value)]);
+        }
+        Ok(fields)
+    }
+}

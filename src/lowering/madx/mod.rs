@@ -1,0 +1,277 @@
+//! Lowers MAD-X to the core tree: calls into the run-time library `mad.madx.runtime`, and plain control flow.
+//!
+//! `(madx)` is that library, and `(v)` its table of variables. A chunk returns "return" or "stop" when a
+//! statement asks to leave a file or the whole run, and `call` and `exec` pass that on.
+//!
+//! Stored bytecode depends on what is generated here: see `docs/bytecode.md` before changing it.
+
+mod attributes;
+mod commands;
+mod expressions;
+mod rows;
+pub mod text;
+
+use rustc_hash::FxHashMap;
+
+use self::rows::Rows;
+use crate::diagnostic::Problem;
+use crate::source::{LineCursor, Pos, SourceMap, Span, readable};
+use crate::syntax::madx::dictionary::Type;
+use crate::syntax::madx::nodes::{self, Member, NodeId, Program, Qualifiers, Statement, StatementKind};
+use crate::syntax::madx::raw;
+use crate::tree::*;
+
+const LIBRARY: &str = "(madx)";
+const VARIABLES: &str = "(v)";
+
+type Result<T> = std::result::Result<T, Problem>;
+
+struct Lowering<'a> {
+    make: Maker<'a>,
+    program: &'a Program,
+    source: text::Source<'a>,
+    lines: LineCursor<'a>,
+    library: Symbol,
+    variables: Symbol,
+    rows: Rows,
+    /// Chains waiting for their left operand.
+    spine: Vec<NodeId>,
+    /// What the dictionary says of each name met as an attribute or as a variable.
+    attribute_types: FxHashMap<Symbol, Type>,
+    constants: Vec<Option<Option<f64>>>,
+}
+
+/// Gives a block that holds the whole of `statements`, parsed from the file at `start`.
+pub fn lower(
+    program: &Program,
+    statements: List<Statement>,
+    start: Pos,
+    sources: &SourceMap<'_>,
+    tree: &mut Tree,
+) -> Result<BlockId> {
+    let file = sources.file_at(start);
+    let (constants, mut make) = (vec![None; tree.symbols.count()], tree.at(start));
+    let mut lowering = Lowering {
+        library: make.symbol(LIBRARY),
+        variables: make.symbol(VARIABLES),
+        make,
+        program,
+        source: text::Source { text: &file.text, start: file.start },
+        lines: sources.cursor(),
+        rows: Rows::default(),
+        spine: Vec::new(),
+        attribute_types: FxHashMap::default(),
+        constants,
+    };
+    let prologue = lowering.prologue();
+    let block = lowering.block(statements, prologue.into())?;
+    tree[block].exit = file.start + file.text.len() as Pos;
+    Ok(block)
+}
+
+/// Runs a lowered block inside a MAD program. It gets a function of its own, for its `return` to leave.
+pub fn embedded(mut make: Maker<'_>, block: BlockId) -> StmtKind {
+    let function = make.function(Parameters::NONE, [make.statement(StmtKind::Splice(block))]);
+    let callee = make.expr(ExprKind::Paren(function));
+    StmtKind::Call(make.call(callee, []))
+}
+
+impl Lowering<'_> {
+    /// The runtime answers this key of a string, as it does those that ranges use.
+    fn prologue(&mut self) -> [Stmt; 2] {
+        let make = &mut self.make;
+        let (empty, error, message) =
+            (make.string(""), make.name("error"), make.string("compiled MAD-X runs only in madc"));
+        let (provided, refusal) = (make.field(empty, LIBRARY), make.call(error, [message]));
+        let library = make.binary(BinaryOp::Or, provided, refusal);
+        let variables = self.library_member("variables");
+        [self.make.local(LIBRARY, library), self.make.local(VARIABLES, variables)]
+    }
+
+    fn library_member(&mut self, name: impl AsRef<[u8]>) -> ExprId {
+        let library = self.make.expr(ExprKind::Name(self.library));
+        self.make.field(library, name)
+    }
+
+    fn library_call(
+        &mut self,
+        name: impl AsRef<[u8]>,
+        arguments: impl IntoIterator<Item = ExprId>,
+    ) -> ExprId {
+        let function = self.library_member(name);
+        self.make.call(function, arguments)
+    }
+
+    fn string(&mut self, text: Symbol) -> ExprId {
+        self.make.expr(ExprKind::String(text))
+    }
+
+    fn shown(&self, name: Symbol) -> String {
+        readable(&self.make.tree.symbols[name]).into_owned()
+    }
+
+    fn block(&mut self, statements: List<Statement>, mut out: Vec<Stmt>) -> Result<BlockId> {
+        for statement in &self.program.statements[statements] {
+            self.make.at = statement.span.start;
+            match statement.kind {
+                StatementKind::Element { label, head, arguments } => {
+                    self.add_row(label, head, arguments, false)?
+                }
+                StatementKind::SetAttribute { element, arguments } => {
+                    self.add_row(None, element, arguments, true)?
+                }
+                _ => {
+                    out.extend(self.finish_rows());
+                    self.make.at = statement.span.start;
+                    let kind = self.statement(statement)?;
+                    out.push(Stmt { kind, span: Span::at(statement.span.start) });
+                }
+            }
+        }
+        out.extend(self.finish_rows());
+        Ok(self.make.block(out))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<StmtKind> {
+        let program = self.program;
+        Ok(match statement.kind {
+            StatementKind::Assign { qualifiers, name, deferred, value } => {
+                self.assignment(qualifiers, name, deferred, value)?
+            }
+            StatementKind::Command { label, name, arguments } => {
+                self.command(label, name, &program.arguments[arguments], statement.span)?
+            }
+            StatementKind::Unsupported(name) => {
+                let name = self.string(name);
+                StmtKind::Call(self.library_call("unsupported", [name]))
+            }
+            StatementKind::Line { name, formals, members } => {
+                let arguments =
+                    [self.string(name), self.strings(&program.formals[formals]), self.members(members)?];
+                StmtKind::Call(self.library_call("line", arguments))
+            }
+            StatementKind::Macro { name, formals, body } => {
+                self.macro_definition(name, &program.formals[formals], body)
+            }
+            StatementKind::Exec { name, arguments } => self.exec(name, arguments)?,
+            StatementKind::If { arms, otherwise } => {
+                let arms = program.arms[arms].iter().map(|&arm| self.arm(arm)).collect::<Result<Vec<_>>>()?;
+                let otherwise = otherwise.map(|body| self.block(body, Vec::new())).transpose()?;
+                StmtKind::If { arms: self.make.tree.arms.add(arms), otherwise }
+            }
+            StatementKind::While(arm) => {
+                self.arm(arm).map(|Arm { condition, body }| StmtKind::While { condition, body })?
+            }
+            StatementKind::Element { .. } | StatementKind::SetAttribute { .. } => {
+                unreachable!("these are rows")
+            }
+        })
+    }
+
+    fn arm(&mut self, arm: nodes::Arm) -> Result<Arm> {
+        Ok(Arm { condition: self.condition(arm.condition)?, body: self.block(arm.body, Vec::new())? })
+    }
+
+    fn assignment(
+        &mut self,
+        qualifiers: Qualifiers,
+        name: Symbol,
+        deferred: bool,
+        value: NodeId,
+    ) -> Result<StmtKind> {
+        let at = self.make.at;
+        if deferred && !qualifiers.constant && self.constant(value).is_none() {
+            let mut arguments = vec![self.string(name), self.deferred(value, qualifiers.integer)?];
+            arguments.extend(qualifiers.integer.then(|| self.make.expr(ExprKind::Boolean(true))));
+            self.make.at = at;
+            return Ok(StmtKind::Call(self.library_call("defer", arguments)));
+        }
+        let mut value = self.expression(value)?;
+        self.make.at = at;
+        if qualifiers.integer {
+            value = self.library_call("truncate", [value]);
+        }
+        if qualifiers.constant {
+            let name = self.string(name);
+            return Ok(StmtKind::Call(self.library_call("constant", [name, value])));
+        }
+        let object = self.make.expr(ExprKind::Name(self.variables));
+        let target = self.make.expr(ExprKind::Field { object, name });
+        Ok(self.make.assign(target, value).kind)
+    }
+
+    fn strings(&mut self, texts: &[Symbol]) -> ExprId {
+        let items: Vec<_> = texts.iter().map(|&text| self.string(text)).collect();
+        self.make.array(items)
+    }
+
+    /// A plain name stays a string; any other member is `{ count = , reflected = , name = , members... }`.
+    fn members(&mut self, members: List<Member>) -> Result<ExprId> {
+        let items = self.member_list(members)?;
+        Ok(self.make.array(items))
+    }
+
+    fn member_list(&mut self, members: List<Member>) -> Result<Vec<ExprId>> {
+        self.program.members[members].iter().map(|member| self.member(member)).collect()
+    }
+
+    fn member(&mut self, member: &Member) -> Result<ExprId> {
+        if member.count.fract() != 0.0 {
+            return Err(Problem::error(member.span, "a repetition count must be a whole number"));
+        }
+        let (name, inner) = (member.name.map(|name| self.string(name)), self.member_list(member.members)?);
+        if let Some(name) = name.filter(|_| inner.is_empty() && member.count == 1.0 && !member.reflected) {
+            return Ok(name);
+        }
+        let (count, reflected) =
+            (self.make.number(member.count), self.make.expr(ExprKind::Boolean(member.reflected)));
+        let named =
+            [("count", count), ("reflected", reflected)].into_iter().chain(name.map(|name| ("name", name)));
+        let mut fields: Vec<_> =
+            named.map(|(key, value)| (FieldKey::Name(self.make.symbol(key)), value)).collect();
+        fields.extend(inner.into_iter().map(|item| (FieldKey::Next, item)));
+        Ok(self.make.table(fields))
+    }
+
+    fn macro_definition(&mut self, name: Symbol, formals: &[Symbol], body: Span) -> StmtKind {
+        let text = raw::macro_text(self.source.slice(body));
+        let line = self.lines.line(body.start);
+        let arguments =
+            [self.string(name), self.strings(formals), self.make.string(text), self.make.number(line.into())];
+        StmtKind::Call(self.library_call("macro", arguments))
+    }
+
+    /// `$name` is the digits of that variable; any other argument is its own text.
+    fn exec(&mut self, name: Symbol, written: Span) -> Result<StmtKind> {
+        let mut arguments = vec![self.string(name)];
+        for word in raw::words_in_parentheses(self.source.slice(written)) {
+            arguments.push(if let Some(variable) = word.strip_prefix(b"$") {
+                if variable.is_empty() || !variable.iter().all(|&byte| raw::is_name_byte(byte)) {
+                    return Err(Problem::error(
+                        written,
+                        "`$` must be followed by the name of a variable and nothing else",
+                    ));
+                }
+                let object = self.make.expr(ExprKind::Name(self.variables));
+                let value = self.make.field(object, variable);
+                self.library_call("truncate", [value])
+            } else if word.starts_with(b"tabstring(") {
+                self.lookup("tabstring", &word, written)?
+            } else {
+                self.make.string(word)
+            });
+        }
+        let call = self.library_call("exec", arguments);
+        Ok(self.passing_on_signal(call))
+    }
+
+    /// `do local (signal) = call if (signal) then return (signal) end end`
+    fn passing_on_signal(&mut self, call: ExprId) -> StmtKind {
+        const SIGNAL: &str = "(signal)";
+        let make = &mut self.make;
+        let (declaration, condition) = (make.local(SIGNAL, call), make.name(SIGNAL));
+        let leave = make.returning([condition]);
+        let test = make.when(condition, [leave]);
+        StmtKind::Do(make.block([declaration, test]))
+    }
+}

@@ -1,0 +1,88 @@
+//! Writes an expression as compact MAD-X that MAD-X itself reads, which `2^-1` is not.
+
+use crate::source::{Pos, Span};
+use crate::syntax::madx::nodes::{NodeId, NodeKind, Program};
+use crate::syntax::madx::raw;
+use crate::tree::Symbols;
+
+/// The text that a program was parsed from, and the position of its first byte.
+#[derive(Clone, Copy)]
+pub struct Source<'s> {
+    pub text: &'s [u8],
+    pub start: Pos,
+}
+
+impl<'s> Source<'s> {
+    pub fn slice(self, span: Span) -> &'s [u8] {
+        &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
+    }
+}
+
+pub fn write(program: &Program, symbols: &Symbols, source: Source<'_>, node: NodeId, out: &mut Vec<u8>) {
+    Writer { program, symbols, source, out }.expression(node);
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    symbols: &'a Symbols,
+    source: Source<'a>,
+    out: &'a mut Vec<u8>,
+}
+
+impl Writer<'_> {
+    fn expression(&mut self, mut node: NodeId) {
+        let mut later = Vec::new();
+        while let NodeKind::Binary(operator, left, right) = self.program[node].kind {
+            later.push((operator, right));
+            node = left;
+        }
+        self.operand(node);
+        for (operator, right) in later.into_iter().rev() {
+            self.out.extend_from_slice(operator.spelling().as_bytes());
+            match self.program[right].kind {
+                NodeKind::Negate(_) => self.list(*b"()", &[right]),
+                _ => self.expression(right),
+            }
+        }
+    }
+
+    fn list(&mut self, [open, close]: [u8; 2], items: &[NodeId]) {
+        self.out.push(open);
+        for (index, &item) in items.iter().enumerate() {
+            self.out.extend((index > 0).then_some(b','));
+            self.expression(item);
+        }
+        self.out.push(close);
+    }
+
+    fn operand(&mut self, node: NodeId) {
+        let (program, symbols, written) =
+            (self.program, self.symbols, self.source.slice(self.program[node].span));
+        match program[node].kind {
+            NodeKind::Number(_) => self
+                .out
+                .extend(written.iter().map(|byte| if byte.is_ascii_alphabetic() { b'e' } else { *byte })),
+            NodeKind::Variable(name) | NodeKind::Text(name) => self.out.extend_from_slice(&symbols[name]),
+            NodeKind::Attribute(element, attribute) => {
+                self.out.extend([&symbols[element], b"->", &symbols[attribute]].concat())
+            }
+            NodeKind::Negate(inner) => {
+                self.out.push(b'-');
+                self.expression(inner);
+            }
+            NodeKind::Paren(inner) => self.list(*b"()", &[inner]),
+            NodeKind::Array(items) => self.list(*b"{}", &program.items[items]),
+            NodeKind::Call(function, arguments) => {
+                self.out.extend_from_slice(&symbols[function]);
+                self.list(*b"()", &program.items[arguments]);
+            }
+            NodeKind::Lookup(function) => {
+                self.out.extend(
+                    [&symbols[function], b"(", &raw::words_in_parentheses(written).join(&b','), b")"]
+                        .concat(),
+                );
+            }
+            NodeKind::Binary(..) => self.expression(node),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! What the MAD-X library needs from Rust.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::rc::Rc;
+
+use mlua::{BString, Function, Lua, LuaString, Table};
+
+use super::{Outcome, describe};
+use crate::runtime::loader::{Loaded, Loader, Mode};
+use crate::runtime::output;
+use crate::source::{io_cause, path_from_bytes, readable};
+use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
+use crate::{Language, Source, suggest};
+
+pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
+    let natives = lua.create_table()?;
+    export!(natives, lua, shared: load_file load_macro warn);
+    export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc);
+    let settings = &shared.borrow().settings;
+    natives.raw_set("strict", settings.strict)?;
+    natives.raw_set("skips_unsupported", settings.skip_unsupported)?;
+    natives.raw_set("version", env!("CARGO_PKG_VERSION"))?;
+    Ok(natives)
+}
+
+/// Gives the chunk, or else a message and whether that has a place of its own.
+fn load_file(
+    lua: &Lua,
+    loader: &mut Loader,
+    (name, caller): (BString, Option<BString>),
+) -> mlua::Result<(Option<Loaded>, String, bool)> {
+    let named = path_from_bytes(&name);
+    let beside = caller.map(|caller| path_from_bytes(&caller).with_file_name(&named));
+    let loaded = [&named].into_iter().chain(&beside).find_map(|path| loader.called_file(lua, path));
+    Ok(match loaded {
+        Some(Ok(loaded)) => (Some(loaded), String::new(), false),
+        Some(Err(failure)) => (None, describe(&failure), !failure.error.labels.is_empty()),
+        None => (None, format!("cannot find the file {}", named.display()), false),
+    })
+}
+
+fn load_macro(
+    lua: &Lua,
+    loader: &mut Loader,
+    (text, file, first_line): (LuaString, BString, u32),
+) -> Outcome<Function> {
+    let (text, path) = (text.as_bytes(), path_from_bytes(&file));
+    let source = Source { first_line, ..Source::file(&path, Language::MadX, &text) };
+    Ok(loader
+        .chunk(lua, &source, Mode { text: true, binary: false }, false)
+        .map(|loaded| loaded.function)
+        .map_err(|failure| describe(&failure)))
+}
+
+fn warn(
+    _: &Lua,
+    loader: &mut Loader,
+    (place, message, notes): (BString, BString, BString),
+) -> mlua::Result<()> {
+    loader.warn(Path::new(&*readable(&place)), format!("{}{}", readable(&message), readable(&notes)));
+    Ok(())
+}
+
+/// The set of a base class's attributes, and the defaults of its numbers.
+fn class(lua: &Lua, name: BString) -> mlua::Result<(Option<Table>, Option<Table>)> {
+    let Some(attributes) = dictionary::class_attributes(&name) else { return Ok((None, None)) };
+    let (known, defaults) = (lua.create_table_with_capacity(0, 64)?, lua.create_table_with_capacity(0, 64)?);
+    for attribute in attributes {
+        known.raw_set(attribute.name, true)?;
+        if attribute.kind == Type::Number && attribute.name != "at" {
+            defaults.raw_set(attribute.name, attribute.default)?;
+        }
+    }
+    for term in (0..216).filter(|_| name == "matrix") {
+        known.raw_set(format!("tm{}{}{}", term / 36 + 1, term / 6 % 6 + 1, term % 6 + 1), true)?;
+    }
+    Ok((Some(known), Some(defaults)))
+}
+
+/// The set of the base classes for "class", and of the commands too for "all".
+fn keywords(lua: &Lua, which: String) -> mlua::Result<Table> {
+    let wanted =
+        dictionary::keywords().filter(|(_, keyword)| which == "all" || matches!(keyword, Keyword::Class(_)));
+    lua.create_table_from(wanted.map(|(name, _)| (name, true)))
+}
+
+fn constants(lua: &Lua, (): ()) -> mlua::Result<Table> {
+    lua.create_table_from(CONSTANTS.iter().copied())
+}
+
+fn is_predefined(_: &Lua, name: BString) -> mlua::Result<bool> {
+    Ok(CONSTANTS.iter().any(|(known, _)| name == *known))
+}
+
+fn is_function(_: &Lua, name: BString) -> mlua::Result<bool> {
+    Ok(dictionary::FUNCTIONS.iter().any(|(known, _)| name == *known))
+}
+
+fn is_attribute(_: &Lua, name: BString) -> mlua::Result<bool> {
+    Ok(dictionary::element_attribute_type(&name).is_some_and(|kind| kind != Type::Numbers))
+}
+
+fn closest(_: &Lua, (name, known): (BString, Vec<BString>)) -> mlua::Result<Option<String>> {
+    Ok(suggest::closest(&readable(&name), known.iter().filter_map(|name| str::from_utf8(name).ok()))
+        .map(str::to_string))
+}
+
+/// Replaces every occurrence, as plain text.
+fn substitute(
+    lua: &Lua,
+    (text, formal, actual): (LuaString, LuaString, LuaString),
+) -> mlua::Result<LuaString> {
+    let (text, formal, actual) = (text.as_bytes(), formal.as_bytes(), actual.as_bytes());
+    let (mut out, mut copied) = (Vec::with_capacity(text.len()), 0);
+    for at in memchr::memmem::find_iter(&text, &formal[..]) {
+        out.extend_from_slice(&text[copied..at]);
+        out.extend_from_slice(&actual);
+        copied = at + formal.len();
+    }
+    out.extend_from_slice(&text[copied..]);
+    lua.create_string(out)
+}
+
+fn write_file(_: &Lua, (path, text): (BString, LuaString)) -> Outcome<bool> {
+    Ok(output::write(&path_from_bytes(&path), &text.as_bytes(), false)
+        .map(|()| true)
+        .map_err(|error| format!("{}: {}", error.file, error.message)))
+}
+
+fn change_directory(_: &Lua, path: BString) -> Outcome<bool> {
+    let changed = std::env::set_current_dir(path_from_bytes(&path));
+    Ok(changed
+        .map(|()| true)
+        .map_err(|error| format!("cannot change to the folder {path}: {}", io_cause(&error))))
+}
+
+fn erf(_: &Lua, x: f64) -> mlua::Result<f64> {
+    Ok(libm::erf(x))
+}
+
+fn erfc(_: &Lua, x: f64) -> mlua::Result<f64> {
+    Ok(libm::erfc(x))
+}

@@ -1,0 +1,150 @@
+//! The wording of MAD-X syntax errors.
+
+use lalrpop_util::ParseError;
+
+use super::lexer::LexError;
+use super::raw::{self, Piece};
+use super::stream::Token;
+use crate::diagnostic::Problem;
+use crate::source::{Pos, Span};
+use crate::syntax::{characters, one_of, quote, too_deep};
+
+struct Text<'s> {
+    bytes: &'s [u8],
+    start: Pos,
+}
+
+pub fn syntax(error: ParseError<Pos, Token, LexError>, last: Span, bytes: &[u8], start: Pos) -> Problem {
+    let text = Text { bytes, start };
+    match error {
+        ParseError::User { error } => lexical(error, last, &text),
+        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
+            unexpected(Some(token), Span::new(start, end), &expected, &text)
+        }
+        ParseError::UnrecognizedEof { location, expected } => {
+            unexpected(None, Span::new(location, location), &expected, &text).unfinished()
+        }
+        ParseError::ExtraToken { token: (start, token, end) } => {
+            unexpected(Some(token), Span::new(start, end), &[], &text)
+        }
+        ParseError::InvalidToken { .. } => lexical(LexError::UnexpectedCharacter, last, &text),
+    }
+}
+
+impl Text<'_> {
+    fn split(&self, pos: Pos) -> (&[u8], &[u8]) {
+        self.bytes.split_at((pos - self.start) as usize)
+    }
+
+    fn slice(&self, span: Span) -> &[u8] {
+        &self.split(span.start).1[..(span.end - span.start) as usize]
+    }
+
+    /// Before `pos`: the innermost open bracket, where the code ends, and a `!=` that hides more of it.
+    fn context(&self, pos: Pos) -> (Option<(Span, u8)>, Pos, Option<Span>) {
+        let (mut open, mut end, mut not_equal) = (Vec::new(), self.start, None);
+        for (offset, kind, piece) in raw::pieces(self.split(pos).0) {
+            let at = self.start + offset as Pos;
+            match (kind, piece[0]) {
+                (Piece::Comment, _) if piece.starts_with(b"!=") => not_equal = Some(Span::new(at, at + 2)),
+                (Piece::Comment, _) | (_, b' ' | b'\t'..=b'\r') => {}
+                (_, byte) => {
+                    (end, not_equal) = (at + piece.len() as Pos, None);
+                    match byte {
+                        b'(' | b'{' => open.push((Span::at(at), byte)),
+                        b')' | b'}' => drop(open.pop()),
+                        _ => {}
+                    }
+                }
+            }
+        }
+        (open.pop(), end, not_equal)
+    }
+}
+
+fn lexical(error: LexError, span: Span, text: &Text<'_>) -> Problem {
+    let (word, rest) = (text.slice(span), text.split(span.start).1);
+    match error {
+        LexError::UnexpectedCharacter => {
+            let problem = characters::find_impostor(word, span.start)
+                .unwrap_or_else(|| characters::unexpected(rest, span.start));
+            if rest.starts_with(b"$") {
+                problem.hint("`$name` works only as an argument of `exec`")
+            } else {
+                problem
+            }
+        }
+        LexError::MalformedNumber => Problem::error(span, format!("malformed number {}", quote(word))),
+        LexError::UnclosedString => Problem::error(span, "this string is never closed").unfinished(),
+        LexError::UnclosedComment => Problem::error(span, "this comment is never closed").unfinished(),
+        LexError::UnclosedBracket => {
+            let problem = Problem::error(
+                Span::at(span.last()),
+                format!("this {} is never closed", quote(&word[word.len() - 1..])),
+            );
+            if word.ends_with(b"{") || !rest.contains(&b';') { problem.unfinished() } else { problem }
+        }
+        LexError::MissingSemicolon => {
+            let problem = Problem::error(span, format!("the `;` that ends this {} is missing", quote(word)));
+            if rest.contains(&b';') { problem } else { problem.unfinished() }
+        }
+        LexError::TooDeep => too_deep(span),
+    }
+}
+
+fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text<'_>) -> Problem {
+    let accepts = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
+    let (opener, previous_end, not_equal) = text.context(span.start);
+    let found = token.map_or("the end of the file".to_string(), |_| quote(text.slice(span)));
+    let on_later_line = text
+        .slice(Span::new(previous_end.min(span.start), span.start))
+        .iter()
+        .any(|byte| b"\n\r".contains(byte));
+    let in_parentheses = opener.is_some_and(|(_, bracket)| bracket == b'(');
+    let is_statement_start = accepts("while");
+
+    if token == Some(Token::CloseParen) && !in_parentheses
+        || token == Some(Token::CloseBrace) && opener.is_none()
+    {
+        return Problem::error(span, format!("{found} has nothing to close"));
+    }
+    if accepts(";") && !is_statement_start && (on_later_line || token.is_none()) {
+        let problem =
+            Problem::error(Span::new(previous_end, previous_end), format!("expected `;` before {found}"));
+        return if token.is_some() { problem.label(span, "the next statement starts here") } else { problem };
+    }
+    let wanted = match token {
+        None if is_statement_start => "`}`".to_string(),
+        _ if is_statement_start || expected.is_empty() => "a statement".to_string(),
+        _ if accepts("text") => "a value".to_string(),
+        _ if accepts("table lookup") => "an expression".to_string(),
+        _ if accepts("macro body") => "`{`".to_string(),
+        _ if accepts("line") => "a class, a command, `line` or `macro`".to_string(),
+        _ if accepts("name") => "a name".to_string(),
+        _ => {
+            let continues_operand = |token: &str| accepts("operator") && matches!(token, "(" | "=" | ":=");
+            let shown = [",", ";", ")", "}", "=", ":=", ":", "{", "(", "*"]
+                .into_iter()
+                .filter(|token| accepts(token));
+            let shown =
+                shown.filter(|&token| !(continues_operand(token) || token == "*" && accepts("operator")));
+            one_of(&shown.map(|token| format!("`{token}`")).collect::<Vec<_>>())
+        }
+    };
+    let mut problem = Problem::error(span, format!("expected {wanted}, found {found}"));
+    if let Some((opener, _)) =
+        opener.filter(|_| in_parentheses || token.is_none() || accepts("}") && !is_statement_start)
+    {
+        problem = problem.label(opener, "this bracket is still open");
+    }
+    match (not_equal, token) {
+        (Some(comment), _) => {
+            problem.label(comment, "`!` starts a comment").hint("\"not equal\" is written `<>`")
+        }
+        (_, Some(Token::Assign)) if in_parentheses => problem.hint("to compare, write `==`"),
+        (_, Some(Token::Name(_))) if accepts("{") && text.slice(span).eq_ignore_ascii_case(b"if") => {
+            problem.hint("write `elseif`")
+        }
+        _ => problem,
+    }
+}

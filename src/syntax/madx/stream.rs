@@ -1,0 +1,430 @@
+//! Turns words into the parser's tokens, by their position in a statement.
+//!
+//! `if` may name a variable, and `file=a/b.tfs` is text where `l=a/b.tfs` is a division. So this follows each
+//! statement just far enough to know its command and the attribute being read.
+
+use logos::{Lexer, Logos};
+
+use super::dictionary::{self, Attributes, Keyword, Type};
+use super::lexer::{LexError, Word};
+use super::nodes::{Operator, Qualifiers};
+use super::raw::{self, Piece};
+use crate::source::{Pos, Span, line_end_length};
+use crate::syntax::{MAX_NESTING, after_shebang};
+use crate::tree::{Symbol, Symbols};
+
+#[rustfmt::skip]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token {
+    Name(Symbol), Number(f64), Text(Symbol), Command(Symbol), Qualifier(Qualifiers), Operator(Operator),
+    /// Spans the whole statement up to its `;`.
+    Unsupported(Symbol),
+    /// Spans the function and its arguments.
+    Lookup(Symbol),
+    If, ElseIf, Else, While, Line, Macro, MacroBody, Exec, ExecArguments,
+    Plus, Minus, Star, Arrow, Assign, Defer, Colon, Comma, Semicolon, OpenParen, CloseParen, OpenBrace, CloseBrace,
+}
+
+#[derive(Clone, Copy)]
+enum Context {
+    Start,
+    /// After a name that a `:` follows, perhaps with formal arguments between.
+    Label,
+    AfterLabel,
+    Element,
+    Command(Attributes),
+    /// Between `if` or `while` and its `{`.
+    Control,
+    /// Between `macro` and its body.
+    Macro,
+    Other,
+}
+
+/// What is read next, in place of an ordinary word.
+#[derive(Clone, Copy, PartialEq)]
+enum Next {
+    Word,
+    /// The comma that may be left out after a command.
+    Comma,
+    BareText,
+    MacroBody,
+    MacroName,
+    ExecArguments,
+}
+
+pub struct Stream<'s> {
+    lexer: Lexer<'s, Word>,
+    start: Pos,
+    symbols: &'s mut Symbols,
+    /// The text of the last name or string.
+    lowered: Vec<u8>,
+    context: Context,
+    next: Next,
+    /// The brackets open in this statement, and the blocks open around it.
+    brackets: u32,
+    blocks: u32,
+    /// Where the current token starts, if not where the lexer's last word does.
+    token_start: Option<usize>,
+    /// A `}` waiting behind the `;` that was supplied for it.
+    closes_block: bool,
+}
+
+type Lexed<T = Token> = Result<T, LexError>;
+
+impl<'s> Stream<'s> {
+    pub fn new(text: &'s [u8], start: Pos, symbols: &'s mut Symbols) -> Self {
+        let mut lexer = Word::lexer(text);
+        lexer.bump(if text.starts_with(b"#!") { after_shebang(text) } else { 0 });
+        let (lowered, context, next) = (Vec::new(), Context::Start, Next::Word);
+        Self {
+            lexer,
+            start,
+            symbols,
+            lowered,
+            context,
+            next,
+            brackets: 0,
+            blocks: 0,
+            token_start: None,
+            closes_block: false,
+        }
+    }
+
+    /// Of the last token or error.
+    #[inline]
+    pub fn span(&self) -> Span {
+        let span = self.lexer.span();
+        Span::new(self.start + self.token_start.unwrap_or(span.start) as Pos, self.start + span.end as Pos)
+    }
+
+    #[inline]
+    fn ahead(&self) -> &'s [u8] {
+        raw::skip_blanks(self.lexer.remainder())
+    }
+
+    /// Moves to `ahead`, where a token starts that the lexer does not read.
+    fn start_token(&mut self, ahead: &[u8]) {
+        self.lexer.bump(self.lexer.remainder().len() - ahead.len());
+        self.token_start = Some(self.lexer.span().end);
+    }
+
+    #[inline]
+    fn intern_lowercase(&mut self, text: &[u8]) -> Symbol {
+        self.lowered.clear();
+        self.lowered.extend(text.iter().map(u8::to_ascii_lowercase));
+        self.symbols.intern(&self.lowered)
+    }
+
+    fn take_bracketed(&mut self, brackets: [u8; 2]) -> Lexed<()> {
+        let length = raw::bracketed_length(self.lexer.remainder(), brackets);
+        self.lexer.bump(length.unwrap_or(1));
+        length.map(drop).ok_or(LexError::UnclosedBracket)
+    }
+
+    /// Reads what the last token announced, if it is there.
+    fn announced(&mut self) -> Option<Lexed> {
+        let ahead = self.ahead();
+        let token = match (std::mem::replace(&mut self.next, Next::Word), ahead.first()?) {
+            (Next::Comma, first) if !b",;}".contains(first) => Ok(Token::Comma),
+            (Next::BareText, first) if !b"\"'".contains(first) && !starts_with_call(ahead, b"tabstring") => {
+                let text = &ahead[..Some(raw::bare_length(ahead)).filter(|&length| length > 0)?];
+                self.start_token(ahead);
+                self.lexer.bump(text.len());
+                return Some(if text.is_ascii() {
+                    Ok(Token::Text(self.intern_lowercase(text)))
+                } else {
+                    self.wide_text(text)
+                });
+            }
+            (Next::MacroBody, b'{') => {
+                self.start_token(ahead);
+                self.context = Context::Start;
+                return Some(self.take_bracketed(*b"{}").map(|()| Token::MacroBody));
+            }
+            (Next::MacroName, _) => {
+                self.start_token(ahead.strip_prefix(b",").unwrap_or(ahead));
+                (self.token_start, self.next) = (None, Next::ExecArguments);
+                return self.word();
+            }
+            (Next::ExecArguments, b'(') => {
+                self.start_token(ahead);
+                return Some(self.take_bracketed(*b"()").map(|()| Token::ExecArguments));
+            }
+            (Next::ExecArguments, _) => Ok(Token::ExecArguments),
+            _ => return None,
+        };
+        self.token_start = Some(self.lexer.span().end);
+        Some(token)
+    }
+
+    #[cold]
+    fn wide_text(&mut self, text: &[u8]) -> Lexed {
+        match crate::syntax::characters::find_impostor(text, 0) {
+            Some(_) => Err(LexError::UnexpectedCharacter),
+            None => Ok(Token::Text(self.intern_lowercase(text))),
+        }
+    }
+
+    #[inline]
+    fn word(&mut self) -> Option<Lexed> {
+        Some(self.lexer.next()?.and_then(|word| {
+            Ok(match word {
+                Word::Name => return self.name(),
+                Word::Number(number) => Token::Number(number),
+                Word::String => self.string(),
+                Word::Comma => self.comma(),
+                Word::Assign => self.assignment(Token::Assign),
+                Word::Defer => self.assignment(Token::Defer),
+                Word::Semicolon => {
+                    (self.context, self.brackets) = (Context::Start, 0);
+                    Token::Semicolon
+                }
+                Word::Colon => {
+                    self.context =
+                        if let Context::Label = self.context { Context::AfterLabel } else { Context::Other };
+                    Token::Colon
+                }
+                Word::OpenParen => self.open(Token::OpenParen)?,
+                Word::OpenBrace => self.open(Token::OpenBrace)?,
+                Word::CloseParen => {
+                    self.brackets = self.brackets.saturating_sub(1);
+                    Token::CloseParen
+                }
+                Word::CloseBrace => self.close_brace(),
+                Word::Plus => Token::Plus,
+                Word::Minus => Token::Minus,
+                Word::Star => Token::Star,
+                Word::Arrow => Token::Arrow,
+                Word::Slash => Token::Operator(Operator::Divide),
+                Word::Caret => Token::Operator(Operator::Power),
+                Word::Equal => Token::Operator(Operator::Equal),
+                Word::NotEqual => Token::Operator(Operator::NotEqual),
+                Word::Less => Token::Operator(Operator::Less),
+                Word::LessEqual => Token::Operator(Operator::LessEqual),
+                Word::Greater => Token::Operator(Operator::Greater),
+                Word::GreaterEqual => Token::Operator(Operator::GreaterEqual),
+                Word::And => Token::Operator(Operator::And),
+                Word::Or => Token::Operator(Operator::Or),
+                Word::Comment => unreachable!("comments are skipped"),
+            })
+        }))
+    }
+
+    /// A string holds no escapes. Its line ends become `\n`, however the file was saved.
+    fn string(&mut self) -> Token {
+        let quoted = self.lexer.slice();
+        let mut rest = &quoted[1..quoted.len() - 1];
+        self.lowered.clear();
+        while let Some(&byte) = rest.first() {
+            let line_end = line_end_length(rest);
+            self.lowered.push(if line_end > 0 { b'\n' } else { byte });
+            rest = &rest[line_end.max(1)..];
+        }
+        Token::Text(self.symbols.intern(&self.lowered))
+    }
+
+    /// MAD-X passes over a comma that is doubled or ends a statement.
+    #[inline]
+    fn comma(&mut self) -> Token {
+        while self.brackets == 0
+            && let ahead @ [first @ (b',' | b';'), ..] = self.ahead()
+        {
+            self.start_token(ahead);
+            self.lexer.bump(1);
+            if *first == b';' {
+                self.context = Context::Start;
+                return Token::Semicolon;
+            }
+        }
+        Token::Comma
+    }
+
+    #[inline]
+    fn assignment(&mut self, token: Token) -> Token {
+        let name = &self.lowered;
+        let kind = match self.context {
+            Context::Element => dictionary::element_attribute_type(name),
+            Context::Command(attributes) => attributes.type_of(name),
+            Context::Macro => {
+                self.next = Next::MacroBody;
+                None
+            }
+            _ => None,
+        };
+        if let Some(Type::Name | Type::Text) = kind {
+            self.next = Next::BareText;
+        }
+        token
+    }
+
+    fn open(&mut self, token: Token) -> Lexed {
+        if token == Token::OpenBrace && self.brackets == 0 && matches!(self.context, Context::Control) {
+            (self.context, self.blocks) = (Context::Start, self.blocks + 1);
+        } else {
+            self.brackets += 1;
+        }
+        if self.blocks + self.brackets > MAX_NESTING { Err(LexError::TooDeep) } else { Ok(token) }
+    }
+
+    fn close_brace(&mut self) -> Token {
+        if self.brackets > 0 || self.blocks == 0 {
+            self.brackets = self.brackets.saturating_sub(1);
+            return Token::CloseBrace;
+        }
+        if !matches!(self.context, Context::Start) {
+            // The last statement of a block needs no `;`.
+            (self.context, self.closes_block) = (Context::Start, true);
+            return Token::Semicolon;
+        }
+        self.blocks -= 1;
+        // People end every block with `};`, also before `else`.
+        if let [b';', rest @ ..] = self.ahead()
+            && let next = raw::skip_blanks(rest)
+            && (starts_with_call(next, b"elseif")
+                || after_word(next, b"else").is_some_and(|rest| rest.starts_with(b"{")))
+        {
+            self.lexer.bump(self.lexer.remainder().len() - rest.len());
+        }
+        Token::CloseBrace
+    }
+
+    #[inline]
+    fn name(&mut self) -> Lexed {
+        let name = self.intern_lowercase(self.lexer.slice());
+        match self.context {
+            Context::Start => self.first_name(name),
+            Context::AfterLabel => self.head(name),
+            _ if self.lowered.starts_with(b"tab") => self.lookup(name),
+            _ => Ok(Token::Name(name)),
+        }
+    }
+
+    fn lookup(&mut self, name: Symbol) -> Lexed {
+        let ahead = self.ahead();
+        if !(matches!(&self.lowered[..], b"table" | b"tabindex" | b"tabstring") && ahead.starts_with(b"(")) {
+            return Ok(Token::Name(name));
+        }
+        self.lexer.bump(self.lexer.remainder().len() - ahead.len());
+        self.take_bracketed(*b"()").map(|()| Token::Lookup(name))
+    }
+
+    fn first_name(&mut self, name: Symbol) -> Lexed {
+        let qualifier =
+            |integer, constant| (Context::Start, Token::Qualifier(Qualifiers { integer, constant }));
+        let ahead = self.ahead();
+        let before_name = ahead.first().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'_');
+        let (context, token) = match (&self.lowered[..], ahead) {
+            (_, [b'=', ..] | [b':', b'=', ..]) => (Context::Other, Token::Name(name)),
+            (_, [b':', ..]) => (Context::Label, Token::Name(name)),
+            (_, [b'-', b'>', ..]) => (Context::Element, Token::Name(name)),
+            (b"if", [b'(', ..]) => (Context::Control, Token::If),
+            (b"elseif", [b'(', ..]) => (Context::Control, Token::ElseIf),
+            (b"while", [b'(', ..]) => (Context::Control, Token::While),
+            (b"else", _) => (Context::Control, Token::Else),
+            (b"real" | b"shared", _) if before_name => qualifier(false, false),
+            (b"int", _) if before_name => qualifier(true, false),
+            (b"const", _) if before_name => qualifier(false, true),
+            (word, [b'(', ..]) if word != b"value" => (Context::Label, Token::Name(name)),
+            _ => return self.head(name),
+        };
+        self.context = context;
+        Ok(token)
+    }
+
+    /// The class or the command.
+    fn head(&mut self, name: Symbol) -> Lexed {
+        let is_labelled = matches!(self.context, Context::AfterLabel);
+        self.context = Context::Other;
+        if is_labelled && matches!(&self.lowered[..], b"line" | b"macro") {
+            let (context, token) = if self.lowered == b"line" {
+                (Context::Other, Token::Line)
+            } else {
+                (Context::Macro, Token::Macro)
+            };
+            self.context = context;
+            return Ok(token);
+        }
+        match dictionary::keyword(&self.lowered) {
+            Some(Keyword::Command(_)) if self.lowered == b"exec" => {
+                self.next = Next::MacroName;
+                Ok(Token::Exec)
+            }
+            Some(Keyword::Command(attributes)) => {
+                (self.context, self.next) = (Context::Command(attributes), Next::Comma);
+                Ok(Token::Command(name))
+            }
+            Some(Keyword::Unsupported) if !self.is_placement() => {
+                self.skip_statement().map(|()| Token::Unsupported(name))
+            }
+            _ => {
+                self.context = Context::Element;
+                Ok(Token::Name(name))
+            }
+        }
+    }
+
+    /// `start, at = 0` places a marker, although `start` is also a command.
+    fn is_placement(&self) -> bool {
+        self.ahead().strip_prefix(b",").and_then(|rest| after_word(raw::skip_blanks(rest), b"at")).is_some()
+    }
+
+    /// Passes over a command that we cannot run, but not over the next one if its `;` is missing.
+    fn skip_statement(&mut self) -> Lexed<()> {
+        let rest = self.lexer.remainder();
+        let (mut previous, mut on_new_line, mut depth) = (b'a', false, 0);
+        for (at, kind, piece) in raw::pieces(rest) {
+            match (kind, piece[0]) {
+                (Piece::Comment, _) | (_, b' ' | b'\t' | b'&') => {}
+                (_, b'\n' | b'\r') => on_new_line = true,
+                (_, byte) if byte == b';' || byte == b'}' && depth == 0 => {
+                    self.lexer.bump(at);
+                    return Ok(());
+                }
+                (_, byte)
+                    if on_new_line
+                        && byte.is_ascii_alphabetic()
+                        && (raw::is_name_byte(previous) || b")}\"'".contains(&previous)) =>
+                {
+                    break;
+                }
+                (_, byte) => {
+                    (previous, on_new_line, depth) =
+                        (byte, false, depth + i32::from(byte == b'{') - i32::from(byte == b'}'))
+                }
+            }
+        }
+        Err(LexError::MissingSemicolon)
+    }
+}
+
+/// What follows `word`, if `text` starts with it as a whole word in any case.
+fn after_word<'t>(text: &'t [u8], word: &[u8]) -> Option<&'t [u8]> {
+    let (start, rest) = text.split_at_checked(word.len())?;
+    (start.eq_ignore_ascii_case(word) && !rest.first().is_some_and(|&byte| raw::is_name_byte(byte)))
+        .then(|| raw::skip_blanks(rest))
+}
+
+#[inline]
+fn starts_with_call(text: &[u8], function: &[u8]) -> bool {
+    after_word(text, function).is_some_and(|rest| rest.starts_with(b"("))
+}
+
+impl Iterator for Stream<'_> {
+    type Item = Lexed<(Pos, Token, Pos)>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.token_start = None;
+        let token = if std::mem::take(&mut self.closes_block) {
+            Ok(self.close_brace())
+        } else if self.next != Next::Word
+            && let Some(token) = self.announced()
+        {
+            token
+        } else {
+            self.word()?
+        };
+        let span = self.span();
+        Some(token.map(|token| (span.start, token, span.end)))
+    }
+}
