@@ -8,8 +8,8 @@ use madc_bytecode::stamp;
 
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::source::{Disk, Files, SourceMap};
+use crate::syntax;
 use crate::syntax::lua::{self, Dialect};
-use crate::syntax::{self, madx};
 use crate::tree::{BlockId, Tree};
 use crate::{Language, Notes, emitter, lowering};
 
@@ -207,15 +207,7 @@ impl<'a> Unit<'a> {
             Language::Lua => Dialect::Lua,
             Language::Mad => Dialect::Mad,
             Language::MadX => {
-                let statements =
-                    madx::parse(&file.text, file.start, &mut self.tree.symbols, &mut self.stacks.madx)?;
-                return lowering::madx::lower(
-                    &self.stacks.madx.program,
-                    statements,
-                    file.start,
-                    &self.sources,
-                    self.tree,
-                );
+                return lowering::madx::compile(file, &self.sources, &mut self.stacks.madx, self.tree);
             }
         };
         let input = lua::Input { text: &file.text, start: file.start, dialect };

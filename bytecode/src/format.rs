@@ -61,10 +61,23 @@ pub fn put_uleb(out: &mut Vec<u8>, value: impl Into<u64>) {
     out.push(value as u8);
 }
 
+/// Writes 32 bits without a branch for each byte, which pays where their length is unpredictable.
+#[inline]
+pub fn put_wide_uleb(out: &mut Vec<u8>, value: u32) {
+    let length = (32 - (value | 1).leading_zeros()).div_ceil(7);
+    let spread =
+        (0..5).fold(0, |spread, group| spread | (u64::from(value) >> (7 * group) & 0x7f) << (8 * group));
+    let continued = 0x8080_8080 & ((1 << (8 * (length - 1))) - 1);
+    let end = out.len() + length as usize;
+    out.extend_from_slice(&(spread | continued).to_le_bytes());
+    out.truncate(end);
+}
+
 /// Writes 64 bits as two halves, the low one first.
+#[inline]
 pub fn put_halves(out: &mut Vec<u8>, bits: u64) {
-    put_uleb(out, bits as u32);
-    put_uleb(out, bits >> 32);
+    put_wide_uleb(out, bits as u32);
+    put_wide_uleb(out, (bits >> 32) as u32);
 }
 
 /// `number` as an integer, if nothing is lost, not even the sign of a zero.

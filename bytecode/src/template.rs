@@ -1,6 +1,6 @@
 //! Template tables: the constant part of a table constructor, copied whole at run time.
 
-use crate::format::{self, exact_integer, put_halves, put_uleb};
+use crate::format::{self, exact_integer, put_halves, put_uleb, put_wide_uleb};
 
 /// A key or value of a template. `S` stands for a string.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -129,7 +129,7 @@ pub(crate) fn encode_parts<'a>(
         Value::Number(number) => match exact_integer(number) {
             Some(integer) => {
                 put_uleb(out, format::VALUE_INTEGER);
-                put_uleb(out, integer as u32);
+                put_wide_uleb(out, integer as u32);
             }
             None => {
                 put_uleb(out, format::VALUE_NUMBER);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::Build;
 use super::batch::{self, Input};
 use super::{Outcome, Stop, console};
-use crate::{Compiler, Diagnostic, Disk, Failure, Files, Options, Source, runtime};
+use crate::{Compiler, Diagnostic, Disk, Failure, Files, Language, Options, Source, runtime};
 
 struct Job<'a> {
     source: &'a Path,
@@ -35,14 +35,22 @@ fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
     let names_folder =
         |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     let (mut jobs, mut sources) = (Vec::new(), HashMap::new());
+    let mut stems = HashMap::<_, usize>::new();
+    inputs.iter().for_each(|input| *stems.entry(input.relative.with_extension("")).or_default() += 1);
     for input in inputs {
+        // `ring.seq` and `ring.str` belong together, and `call` knows to look for `ring.seq.ljbc`.
+        let keeps_extension = Language::of_path(&input.path) == Some(Language::MadX)
+            && stems[&input.relative.with_extension("")] > 1;
+        let renamed = |path: &Path| {
+            if keeps_extension { path.with_added_extension("ljbc") } else { path.with_extension("ljbc") }
+        };
         let output = match &build.output {
             Some(file) if is_one_file && !names_folder(file) => file.clone(),
-            Some(folder) => folder.join(&input.relative).with_extension("ljbc"),
+            Some(folder) => renamed(&folder.join(&input.relative)),
             None if input.path == Path::new("-") => {
                 return Err(console::usage("building standard input needs `-o`"));
             }
-            None => input.path.with_extension("ljbc"),
+            None => renamed(&input.path),
         };
         match sources.insert(output.clone(), &input.path) {
             Some(other) if *other == input.path => {}

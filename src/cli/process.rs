@@ -28,6 +28,25 @@ pub fn keep_large_buffers_mapped() {
     };
 }
 
+/// For running programs, where page faults would be a third of the time to load a lattice: serves buffers of
+/// a few megabytes from the heap, where they are reused, and asks for huge pages beyond its first part.
+pub fn prefer_huge_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these calls set parameters and give advice, before any other thread exists. The block is only
+    // there to make the heap grow now, and the range lies inside what it grows by.
+    unsafe {
+        const RESERVE: usize = 32 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
+        libc::mallopt(libc::M_TOP_PAD, RESERVE as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * RESERVE as i32);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+        let block = std::hint::black_box(libc::malloc(1 << 20));
+        let start = block.map_addr(|address| (address + (3 << 19)).next_multiple_of(1 << 21));
+        libc::madvise(start, RESERVE - (4 << 20), libc::MADV_HUGEPAGE);
+        libc::free(block);
+    }
+}
+
 static PROGRAM_OUTPUT: AtomicPtr<libc::FILE> = AtomicPtr::new(std::ptr::null_mut());
 
 /// Writes out what the program has printed, and says whether all of it ever arrived.

@@ -20,6 +20,7 @@ pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
 }
 
 pub fn run(run: &Run, words: &[OsString]) -> Outcome {
+    process::prefer_huge_pages();
     let compilation = &run.settings.behaviour.compilation;
     let runtime = start(&run.settings.behaviour)?;
     let arguments =
@@ -49,5 +50,6 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
             arguments(),
         )?;
     }
+    runtime.finish();
     Ok(())
 }

@@ -70,7 +70,7 @@ fn step(row: &Row<'_>, direction: f64) -> (Vector, Option<Rotation>) {
         if angle.abs() < 1e-13 {
             return (straight, None);
         }
-        let (tilt, radius) = (row.get(Attribute::Tilt), row.length / angle);
+        let (tilt, radius) = (direction * row.get(Attribute::Tilt), row.length / angle);
         let chord = [-2.0 * radius * (angle / 2.0).sin().powi(2), 0.0, radius * angle.sin()];
         let tilted = Rotation::about(S, tilt);
         (tilted.apply(chord), Some(tilted.then(Rotation::about(Y, -angle)).then(Rotation::about(S, -tilt))))
@@ -92,7 +92,7 @@ fn step(row: &Row<'_>, direction: f64) -> (Vector, Option<Rotation>) {
 pub fn shown_angle(row: &Row<'_>) -> f64 {
     match row.kind {
         Kind::SBend | Kind::RBend => row.get(Attribute::Angle),
-        Kind::Multipole if row.get(Attribute::Ksl) == 0.0 => row.get(Attribute::Knl),
+
         Kind::Multipole => row.get(Attribute::Knl).hypot(row.get(Attribute::Ksl)),
         _ => 0.0,
     }

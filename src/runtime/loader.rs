@@ -7,7 +7,7 @@ use mlua::{Function, IntoLua, Lua, Value};
 
 use super::Settings;
 use super::modules::{self, Freshness};
-use super::positions::Positions;
+use super::positions::{LIBRARY_PREFIX, Positions};
 use crate::source::io_cause;
 use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source};
 
@@ -24,9 +24,13 @@ impl Mode {
 
 pub struct Loaded {
     pub function: Function,
+    /// The second half of a large MAD-X file.
+    pub rest: Option<Function>,
     /// Unknown for another compiler's bytecode.
     pub language: Option<Language>,
     pub has_includes: bool,
+    /// Of its bytecode.
+    pub size: usize,
 }
 
 impl IntoLua for Loaded {
@@ -35,6 +39,8 @@ impl IntoLua for Loaded {
         table.raw_set("chunk", self.function)?;
         table.raw_set("language", self.language.map(Language::name))?;
         table.raw_set("has_includes", self.has_includes)?;
+        table.raw_set("rest", self.rest)?;
+        table.raw_set("size", self.size)?;
         Ok(Value::Table(table))
     }
 }
@@ -44,6 +50,8 @@ pub struct Loader {
     pub(super) settings: Settings,
     pub(super) positions: Positions,
     pub(super) script_folders: Vec<PathBuf>,
+    /// Whether any of the user's code is not MAD-X.
+    pub(super) may_have_finalizers: bool,
     warn: Box<dyn Fn(&Diagnostic)>,
 }
 
@@ -55,6 +63,7 @@ impl Loader {
             settings,
             positions: Positions::default(),
             script_folders: Vec::new(),
+            may_have_finalizers: false,
             warn,
         }
     }
@@ -108,6 +117,8 @@ impl Loader {
             return Err(refuse("attempt to load chunk with wrong mode").into());
         } else if is_binary {
             Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?
+        } else if let Some(loaded) = self.in_halves(lua, source) {
+            return loaded;
         } else {
             let compiled = self.compiler.compile(source, &self.settings.options)?;
             compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
@@ -128,7 +139,9 @@ impl Loader {
             self.positions.register(&function, notes);
         }
         let has_includes = notes.is_some_and(|notes| notes.sources.len() > 1);
-        Ok(Loaded { function, language: notes.map(|notes| notes.language), has_includes })
+        let language = notes.map(|notes| notes.language);
+        self.may_have_finalizers |= language != Some(Language::MadX) && !name.starts_with(LIBRARY_PREFIX);
+        Ok(Loaded { function, rest: None, language, has_includes, size: bytecode.bytes().len() })
     }
 }
 

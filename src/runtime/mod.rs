@@ -1,5 +1,7 @@
 //! The embedded LuaJIT. Everything that it loads goes through our compiler or the bytecode checks.
 
+mod halves;
+mod heap;
 mod library;
 mod loader;
 mod modules;
@@ -101,6 +103,13 @@ impl Runtime {
         let natives = natives::table(state.lua(), &loader)?;
         let prelude = library::load(state.lua(), &mut loader.borrow_mut(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
+    }
+
+    /// For a process about to exit: runs the program's finalizers, but frees nothing if there can be none.
+    pub fn finish(self) {
+        if !self.loader.borrow().may_have_finalizers {
+            std::mem::forget(self);
+        }
     }
 
     pub fn lua(&self) -> &Lua {

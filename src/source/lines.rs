@@ -48,3 +48,10 @@ impl<'a> LineCursor<'a> {
         self.line_length = self.starts.get(self.line).unwrap_or(&Pos::MAX) - self.line_start;
     }
 }
+
+#[cfg(feature = "runtime")]
+pub fn count_line_ends(text: &[u8]) -> u32 {
+    let mut starts = Vec::new();
+    find_starts(text, 0, &mut starts);
+    starts.len() as u32 - 1
+}

@@ -13,6 +13,8 @@ use std::path::{Path, PathBuf};
 
 pub use decode::decode;
 pub use lines::LineCursor;
+#[cfg(feature = "runtime")]
+pub use lines::count_line_ends;
 
 /// The most text in one compilation, includes counted.
 pub const MAX_SOURCE_SIZE: usize = 1 << 30;

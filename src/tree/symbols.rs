@@ -6,7 +6,7 @@ use std::ops::Index;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Symbol(pub u32);
 
 pub struct Symbols {
@@ -43,10 +43,6 @@ impl Symbols {
 
     pub fn count(&self) -> usize {
         self.bounds.len() - 1
-    }
-
-    pub fn find(&self, text: &[u8]) -> Option<Symbol> {
-        self.table.find(hash(text), |&known| &self[known] == text).copied()
     }
 
     pub fn intern(&mut self, text: &[u8]) -> Symbol {

@@ -12,7 +12,7 @@ libmadx.input('option, -echo, -info, -twiss_print; print, text="<start>";')
 libmadx.input(f'call, file="{sys.argv[1]}";')
 libmadx.input('assign, echo=terminal; stop;')
 """
-NOISE = re.compile(r"\+{5}|\s*$|\s*\+ |.*Number of warnings|\d+ in C and|enter Twiss|Want to make")
+NOISE = re.compile(r"\+{5}|\s*$|\s+\+|.*Number of warnings|\d+ in C and|enter Twiss|Want to make")
 
 if __name__ == "__main__":
     done = subprocess.run([sys.executable, "-c", DRIVER, sys.argv[1]], capture_output=True, text=True)

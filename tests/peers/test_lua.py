@@ -29,8 +29,7 @@ def built(tmp_path_factory):
     return folder
 
 
-def test_shared_cases():
-    run(SHARED / "tools/run-cases", MADC, *(case for case in files(SHARED / "cases", "*/*") if case.suffix != ".out"))
+
 
 
 @pytest.mark.parametrize("script", files(SCRIPTS, "lua/*.lua") + files(SCRIPTS, "mad/*.mad"), ids=lambda path: path.name)

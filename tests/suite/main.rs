@@ -10,6 +10,8 @@ mod includes;
 mod large_programs;
 mod limits;
 mod listings;
+mod madx;
+mod madx_from_mad;
 mod running;
 mod scripts;
 mod support;

@@ -1,7 +1,12 @@
 //! Each script in `tests/scripts` prints the `.out` beside it: from source and from bytecode, in both JIT
-//! modes. The folder says which real program wrote that file; `own` is for what only madc does.
+//! modes. The folder says which real program wrote that file.
 
 use crate::support::{Folder, JIT_MODES, repository};
+
+/// MAD-X pads a few of its labels irregularly.
+fn words(text: &str) -> Vec<Vec<&str>> {
+    text.lines().map(|line| line.split(' ').filter(|word| !word.is_empty()).collect()).collect()
+}
 
 fn check_folder(name: &str) {
     let folder = Folder::new();
@@ -17,7 +22,7 @@ fn check_folder(name: &str) {
         for (mode, program) in JIT_MODES.iter().flat_map(|mode| [(mode, file), (mode, "built.ljbc")]) {
             folder.write("mode.lua", mode);
             let output = folder.run(&["run", "mode.lua", program]).ends(0, &[]);
-            assert_eq!(output.stdout, expected, "{file} as {program} with {mode}");
+            assert_eq!(words(&output.stdout), words(&expected), "{file} as {program} with {mode}");
         }
     }
 }
@@ -25,6 +30,11 @@ fn check_folder(name: &str) {
 #[test]
 fn lua_as_in_luajit() {
     check_folder("lua");
+}
+
+#[test]
+fn madx_as_in_madx() {
+    check_folder("madx");
 }
 
 #[test]

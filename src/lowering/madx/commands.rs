@@ -151,10 +151,28 @@ impl<'a> Lowering<'a> {
         for argument in arguments {
             let (node, mut written) = (self.unnamed(argument, "value")?, Vec::new());
             text::write(self.program, &self.make.tree.symbols, self.source, node, &mut written);
+            let written = as_madx_echoes(&written);
+            let used = self.parameters.used;
             let value = self.expression(node)?;
+            self.parameters.used = used;
             let value = self.make.expr(ExprKind::Paren(value));
             fields.extend([(FieldKey::Next, self.make.string(written)), (FieldKey::Next, value)]);
         }
         Ok(fields)
+    }
+}
+
+/// People compare the output of `value` with MAD-X's, so its labels have the same quirks.
+fn as_madx_echoes(written: &[u8]) -> String {
+    let written = crate::source::readable(written);
+    match written
+        .strip_prefix("table(")
+        .and_then(|rest| rest.strip_suffix(')'))
+        .filter(|inside| !inside.contains(')'))
+    {
+        Some(inside) => {
+            format!("table( {} )", inside.replace(',', " ").replace('[', " [ ").replace(']', " ]"))
+        }
+        None => written.replace("(-", "(0-"),
     }
 }

@@ -1,6 +1,6 @@
 //! Expressions and conditions.
 
-use super::{Lowering, Result, text};
+use super::{Lowering, Result, parameter_name, text};
 use crate::diagnostic::Problem;
 use crate::source::Span;
 use crate::suggest;
@@ -47,9 +47,13 @@ impl Lowering<'_> {
     #[inline]
     fn predefined(&mut self, name: Symbol) -> Option<f64> {
         let text = &self.make.tree.symbols;
-        let find =
-            || CONSTANTS.iter().find(|(known, _)| known.as_bytes() == &text[name]).map(|&(_, value)| value);
-        *self.constants[name.0 as usize].get_or_insert_with(find)
+        let find = || {
+            CONSTANTS.iter().position(|(known, _)| known.as_bytes() == &text[name]).unwrap_or(CONSTANTS.len())
+                as u8
+        };
+        CONSTANTS
+            .get(usize::from(*self.constants[name.0 as usize].get_or_insert_with(find)))
+            .map(|&(_, value)| value)
     }
 
     pub(super) fn expression(&mut self, node: NodeId) -> Result<ExprId> {
@@ -112,6 +116,10 @@ impl Lowering<'_> {
                 let (object, key) =
                     (self.make.expr(ExprKind::Name(self.variables)), leaf(self, ExprKind::String(name)));
                 self.make.expr(ExprKind::Index { object, key })
+            }
+            NodeKind::Parameter(position) => {
+                self.parameters.used += 1;
+                self.make.name(parameter_name(position))
             }
             NodeKind::Paren(inner) => self.arithmetic(inner, leaf)?,
             NodeKind::Negate(inner) => {
@@ -251,7 +259,10 @@ impl Lowering<'_> {
     /// A deferred expression is a function that can also tell its own text, for `save` and `show`:
     /// `function(_, describe) if describe then return "a*b" end return (v).a * (v).b end`.
     pub(super) fn deferred(&mut self, node: NodeId, truncated: bool) -> Result<ExprId> {
+        let used = self.parameters.used;
         let mut value = self.numbers(node, &mut Self::literal_leaf)?;
+        // A parameter here is also part of the text.
+        self.parameters.used = used;
         self.make.at = self.program[node].span.start;
         if truncated {
             value = self.library_call("truncate", [value]);

@@ -11,14 +11,12 @@ mod expressions;
 mod rows;
 pub mod text;
 
-use rustc_hash::FxHashMap;
-
 use self::rows::Rows;
 use crate::diagnostic::Problem;
-use crate::source::{LineCursor, Pos, SourceMap, Span, readable};
+use crate::source::{LineCursor, Pos, SourceFile, SourceMap, Span, readable};
 use crate::syntax::madx::dictionary::Type;
 use crate::syntax::madx::nodes::{self, Member, NodeId, Program, Qualifiers, Statement, StatementKind};
-use crate::syntax::madx::raw;
+use crate::syntax::madx::{Builder, Parser, raw};
 use crate::tree::*;
 
 const LIBRARY: &str = "(madx)";
@@ -33,40 +31,92 @@ struct Lowering<'a> {
     lines: LineCursor<'a>,
     library: Symbol,
     variables: Symbol,
+    rows: &'a mut Rows,
+    spine: &'a mut Vec<NodeId>,
+    attribute_types: &'a mut [Option<Type>],
+    constants: &'a mut [Option<u8>],
+    parameters: &'a mut MacroParameters,
+}
+
+/// A macro's text may hold markers for numbers that arrive as arguments of its chunk. It compiles only if each
+/// is used as a number and nothing else: not in a name, a string or the text of an expression.
+#[derive(Default)]
+struct MacroParameters {
+    written: usize,
+    used: usize,
+}
+
+fn parameter_name(position: u8) -> String {
+    format!("(argument {position})")
+}
+
+/// What is kept from one part of a file to the next.
+#[derive(Default)]
+struct Memory {
     rows: Rows,
     /// Chains waiting for their left operand.
     spine: Vec<NodeId>,
-    /// What the dictionary says of each name met as an attribute or as a variable.
-    attribute_types: FxHashMap<Symbol, Type>,
-    constants: Vec<Option<Option<f64>>>,
+    /// For each symbol met as an attribute, its type; and met as a variable, its index among the constants.
+    attribute_types: Vec<Option<Type>>,
+    constants: Vec<Option<u8>>,
+    parameters: MacroParameters,
 }
 
-/// Gives a block that holds the whole of `statements`, parsed from the file at `start`.
-pub fn lower(
-    program: &Program,
-    statements: List<Statement>,
-    start: Pos,
+const PART_SIZE: usize = 1 << 15;
+
+/// Parses and lowers a file, a part at a time, into one block.
+pub fn compile(
+    file: &SourceFile<'_>,
     sources: &SourceMap<'_>,
+    builder: &mut Builder,
     tree: &mut Tree,
 ) -> Result<BlockId> {
-    let file = sources.file_at(start);
-    let (constants, mut make) = (vec![None; tree.symbols.count()], tree.at(start));
-    let mut lowering = Lowering {
-        library: make.symbol(LIBRARY),
-        variables: make.symbol(VARIABLES),
-        make,
-        program,
-        source: text::Source { text: &file.text, start: file.start },
-        lines: sources.cursor(),
-        rows: Rows::default(),
-        spine: Vec::new(),
-        attribute_types: FxHashMap::default(),
-        constants,
-    };
-    let prologue = lowering.prologue();
-    let block = lowering.block(statements, prologue.into())?;
-    tree[block].exit = file.start + file.text.len() as Pos;
-    Ok(block)
+    let (mut parser, mut memory) = (Parser::new(&file.text, file.start), Memory::default());
+    let (mut make, mut out) = (tree.at(file.start), Vec::new());
+    let (library, variables) = (make.symbol(LIBRARY), make.symbol(VARIABLES));
+    let marker = memchr::memchr(1, &file.text);
+    memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, &file.text).count());
+    loop {
+        let part = parser.next_part(PART_SIZE, &mut tree.symbols, builder)?;
+        memory.constants.resize(tree.symbols.count(), None);
+        memory.attribute_types.resize(tree.symbols.count(), None);
+        let (make, source) = (tree.at(file.start), text::Source { text: &file.text, start: file.start });
+        let Memory { rows, spine, attribute_types, constants, parameters } = &mut memory;
+        let (program, lines) = (&builder.program, sources.cursor());
+        let mut lowering = Lowering {
+            make,
+            program,
+            source,
+            lines,
+            library,
+            variables,
+            rows,
+            spine,
+            attribute_types,
+            constants,
+            parameters,
+        };
+        if out.is_empty() {
+            out.extend(lowering.prologue());
+            if marker.is_some() {
+                let (names, dots) = (
+                    lowering.make.binders((1..=9).map(parameter_name)),
+                    lowering.make.expr(ExprKind::Vararg),
+                );
+                let values = lowering.make.list([dots]);
+                out.push(lowering.make.statement(StmtKind::Local { names, values }));
+            }
+        }
+        let Some(statements) = part else {
+            if let Some(at) = marker.filter(|_| lowering.parameters.used != lowering.parameters.written) {
+                return Err(Problem::error(Span::at(file.start + at as Pos), "unexpected character U+0001"));
+            }
+            let block = lowering.finish_block(out);
+            tree[block].exit = file.start + file.text.len() as Pos;
+            return Ok(block);
+        };
+        lowering.statements(statements, &mut out)?;
+    }
 }
 
 /// Runs a lowered block inside a MAD program. It gets a function of its own, for its `return` to leave.
@@ -110,7 +160,20 @@ impl Lowering<'_> {
         readable(&self.make.tree.symbols[name]).into_owned()
     }
 
-    fn block(&mut self, statements: List<Statement>, mut out: Vec<Stmt>) -> Result<BlockId> {
+    fn block(&mut self, statements: List<Statement>) -> Result<BlockId> {
+        let mut out = Vec::new();
+        self.statements(statements, &mut out)?;
+        Ok(self.finish_block(out))
+    }
+
+    fn finish_block(&mut self, mut out: Vec<Stmt>) -> BlockId {
+        out.extend(self.finish_rows());
+        let (count, at) = (out.len(), self.make.at);
+        let statements = self.make.tree.statements.take(&mut out, count);
+        self.make.tree.add_block(statements, at, at)
+    }
+
+    fn statements(&mut self, statements: List<Statement>, out: &mut Vec<Stmt>) -> Result<()> {
         for statement in &self.program.statements[statements] {
             self.make.at = statement.span.start;
             match statement.kind {
@@ -128,8 +191,7 @@ impl Lowering<'_> {
                 }
             }
         }
-        out.extend(self.finish_rows());
-        Ok(self.make.block(out))
+        Ok(())
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<StmtKind> {
@@ -156,7 +218,7 @@ impl Lowering<'_> {
             StatementKind::Exec { name, arguments } => self.exec(name, arguments)?,
             StatementKind::If { arms, otherwise } => {
                 let arms = program.arms[arms].iter().map(|&arm| self.arm(arm)).collect::<Result<Vec<_>>>()?;
-                let otherwise = otherwise.map(|body| self.block(body, Vec::new())).transpose()?;
+                let otherwise = otherwise.map(|body| self.block(body)).transpose()?;
                 StmtKind::If { arms: self.make.tree.arms.add(arms), otherwise }
             }
             StatementKind::While(arm) => {
@@ -169,7 +231,7 @@ impl Lowering<'_> {
     }
 
     fn arm(&mut self, arm: nodes::Arm) -> Result<Arm> {
-        Ok(Arm { condition: self.condition(arm.condition)?, body: self.block(arm.body, Vec::new())? })
+        Ok(Arm { condition: self.condition(arm.condition)?, body: self.block(arm.body)? })
     }
 
     fn assignment(

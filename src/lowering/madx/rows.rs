@@ -100,11 +100,9 @@ impl<'a> Lowering<'a> {
         is_labelled: bool,
     ) -> Result<(Symbol, Setting<'a>)> {
         let next = self.next_attribute(rest, &|this, name| {
-            if let Some(&kind) = this.attribute_types.get(&name) {
-                return Some(kind);
-            }
-            let kind = dictionary::element_attribute_type(&this.make.tree.symbols[name])?;
-            Some(*this.attribute_types.entry(name).or_insert(kind))
+            let known = &mut this.attribute_types[name.0 as usize];
+            *known = known.or_else(|| dictionary::element_attribute_type(&this.make.tree.symbols[name]));
+            *known
         })?;
         next.map_err(|(name, span)| self.unknown_attribute(head, name, span, is_labelled))
     }
@@ -271,7 +269,7 @@ impl<'a> Lowering<'a> {
 
     fn is_misplaced_list(&self, attribute: Symbol, value: NodeId) -> bool {
         matches!(self.program[value].kind, NodeKind::Array(_))
-            && self.attribute_types[&attribute] == dictionary::Type::Number
+            && self.attribute_types[attribute.0 as usize] == Some(dictionary::Type::Number)
             && !matches!(&self.make.tree.symbols[attribute], b"xma" | b"yma")
     }
 

@@ -82,6 +82,7 @@ impl Writer<'_> {
                         .concat(),
                 );
             }
+            NodeKind::Parameter(_) => self.out.extend_from_slice(written),
             NodeKind::Binary(..) => self.expression(node),
         }
     }

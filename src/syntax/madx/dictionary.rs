@@ -97,9 +97,7 @@ impl Dictionary {
                 self.classes.push(Attributes(attributes));
                 self.keywords.insert(name.as_bytes(), Keyword::Class(Attributes(attributes)));
             }
-            "command" => {
-                drop(self.keywords.insert(name.as_bytes(), Keyword::Command(Attributes(attributes))))
-            }
+            "command" => self.keywords.extend([(name.as_bytes(), Keyword::Command(Attributes(attributes)))]),
             "unsupported" => self
                 .keywords
                 .extend(rest.split_ascii_whitespace().map(|name| (name.as_bytes(), Keyword::Unsupported))),

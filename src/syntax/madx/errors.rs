@@ -108,7 +108,7 @@ fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text
     {
         return Problem::error(span, format!("{found} has nothing to close"));
     }
-    if accepts(";") && !is_statement_start && (on_later_line || token.is_none()) {
+    if accepts(";") && !is_statement_start && !in_parentheses && (on_later_line || token.is_none()) {
         let problem =
             Problem::error(Span::new(previous_end, previous_end), format!("expected `;` before {found}"));
         return if token.is_some() { problem.label(span, "the next statement starts here") } else { problem };
@@ -121,13 +121,12 @@ fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text
         _ if accepts("macro body") => "`{`".to_string(),
         _ if accepts("line") => "a class, a command, `line` or `macro`".to_string(),
         _ if accepts("name") => "a name".to_string(),
+        // After an operand the parser offers whatever may follow one anywhere.
+        _ if accepts("operator") => format!("an operator or `{}`", if in_parentheses { ")" } else { ";" }),
         _ => {
-            let continues_operand = |token: &str| accepts("operator") && matches!(token, "(" | "=" | ":=");
             let shown = [",", ";", ")", "}", "=", ":=", ":", "{", "(", "*"]
                 .into_iter()
                 .filter(|token| accepts(token));
-            let shown =
-                shown.filter(|&token| !(continues_operand(token) || token == "*" && accepts("operator")));
             one_of(&shown.map(|token| format!("`{token}`")).collect::<Vec<_>>())
         }
     };

@@ -25,8 +25,14 @@ pub enum Word {
     #[regex(br"[A-Za-z_][A-Za-z0-9_.$]*")]
     #[regex(br"[bB][eE][aA][mM]%[A-Za-z0-9_.$]+")]
     Name,
+    /// `, name =` or `, name :=` on one line. Most of a lattice is these, and one token is cheaper than three.
+    #[regex(br",[ \t]*[A-Za-z_][A-Za-z0-9_]*[ \t]*:?=")]
+    Attribute,
     #[regex(br"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?", number)]
     Number(f64),
+    /// Stands in a macro's text for the number that its chunk gets as this argument; see `macros.mad`.
+    #[regex(br"\x01[1-9]", |lexer| lexer.slice()[1] - b'0')]
+    Parameter(u8),
     #[regex(br#"["']"#, string)]
     String,
 

@@ -50,6 +50,8 @@ pub struct Node {
 pub enum NodeKind {
     Number(Bits),
     Variable(Symbol),
+    /// An argument of the chunk, from 1.
+    Parameter(u8),
     Text(Symbol),
     /// `element->attribute`
     Attribute(Symbol, Symbol),

@@ -7,16 +7,20 @@ use logos::{Lexer, Logos};
 
 use super::dictionary::{self, Attributes, Keyword, Type};
 use super::lexer::{LexError, Word};
+use super::names::{Name, Names};
 use super::nodes::{Operator, Qualifiers};
 use super::raw::{self, Piece};
 use crate::source::{Pos, Span, line_end_length};
-use crate::syntax::{MAX_NESTING, after_shebang};
+use crate::syntax::MAX_NESTING;
 use crate::tree::{Symbol, Symbols};
 
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
     Name(Symbol), Number(f64), Text(Symbol), Command(Symbol), Qualifier(Qualifiers), Operator(Operator),
+    Parameter(u8),
+    /// `, name =`, and whether it is `:=`.
+    Attribute((Symbol, bool)),
     /// Spans the whole statement up to its `;`.
     Unsupported(Symbol),
     /// Spans the function and its arguments.
@@ -56,8 +60,8 @@ pub struct Stream<'s> {
     lexer: Lexer<'s, Word>,
     start: Pos,
     symbols: &'s mut Symbols,
-    /// The text of the last name or string.
-    lowered: Vec<u8>,
+    names: &'s mut Names,
+    last_name: Name,
     context: Context,
     next: Next,
     /// The brackets open in this statement, and the blocks open around it.
@@ -67,26 +71,38 @@ pub struct Stream<'s> {
     token_start: Option<usize>,
     /// A `}` waiting behind the `;` that was supplied for it.
     closes_block: bool,
+    part_end: usize,
+    has_ended: bool,
 }
 
 type Lexed<T = Token> = Result<T, LexError>;
 
 impl<'s> Stream<'s> {
-    pub fn new(text: &'s [u8], start: Pos, symbols: &'s mut Symbols) -> Self {
+    /// The stream covers `part` of `text`, and the rest of the statement in which that ends.
+    pub fn new(
+        text: &'s [u8],
+        start: Pos,
+        part: std::ops::Range<usize>,
+        symbols: &'s mut Symbols,
+        names: &'s mut Names,
+    ) -> Self {
         let mut lexer = Word::lexer(text);
-        lexer.bump(if text.starts_with(b"#!") { after_shebang(text) } else { 0 });
-        let (lowered, context, next) = (Vec::new(), Context::Start, Next::Word);
+        lexer.bump(part.start);
+        let (context, next) = (Context::Start, Next::Word);
         Self {
             lexer,
             start,
             symbols,
-            lowered,
+            names,
+            last_name: Name::default(),
             context,
             next,
             brackets: 0,
             blocks: 0,
             token_start: None,
             closes_block: false,
+            part_end: part.end,
+            has_ended: false,
         }
     }
 
@@ -109,10 +125,8 @@ impl<'s> Stream<'s> {
     }
 
     #[inline]
-    fn intern_lowercase(&mut self, text: &[u8]) -> Symbol {
-        self.lowered.clear();
-        self.lowered.extend(text.iter().map(u8::to_ascii_lowercase));
-        self.symbols.intern(&self.lowered)
+    fn intern_lowercase(&mut self, text: &[u8]) -> Name {
+        self.names.get(text, self.lexer.source(), self.symbols)
     }
 
     fn take_bracketed(&mut self, brackets: [u8; 2]) -> Lexed<()> {
@@ -131,7 +145,7 @@ impl<'s> Stream<'s> {
                 self.start_token(ahead);
                 self.lexer.bump(text.len());
                 return Some(if text.is_ascii() {
-                    Ok(Token::Text(self.intern_lowercase(text)))
+                    Ok(Token::Text(self.intern_lowercase(text).symbol))
                 } else {
                     self.wide_text(text)
                 });
@@ -161,7 +175,7 @@ impl<'s> Stream<'s> {
     fn wide_text(&mut self, text: &[u8]) -> Lexed {
         match crate::syntax::characters::find_impostor(text, 0) {
             Some(_) => Err(LexError::UnexpectedCharacter),
-            None => Ok(Token::Text(self.intern_lowercase(text))),
+            None => Ok(Token::Text(self.intern_lowercase(text).symbol)),
         }
     }
 
@@ -170,13 +184,16 @@ impl<'s> Stream<'s> {
         Some(self.lexer.next()?.and_then(|word| {
             Ok(match word {
                 Word::Name => return self.name(),
+                Word::Attribute => self.attribute(),
                 Word::Number(number) => Token::Number(number),
+                Word::Parameter(position) => Token::Parameter(position),
                 Word::String => self.string(),
                 Word::Comma => self.comma(),
                 Word::Assign => self.assignment(Token::Assign),
                 Word::Defer => self.assignment(Token::Defer),
                 Word::Semicolon => {
                     (self.context, self.brackets) = (Context::Start, 0);
+                    self.has_ended = self.blocks == 0 && self.lexer.span().end >= self.part_end;
                     Token::Semicolon
                 }
                 Word::Colon => {
@@ -214,13 +231,13 @@ impl<'s> Stream<'s> {
     fn string(&mut self) -> Token {
         let quoted = self.lexer.slice();
         let mut rest = &quoted[1..quoted.len() - 1];
-        self.lowered.clear();
+        let mut text = Vec::with_capacity(rest.len());
         while let Some(&byte) = rest.first() {
             let line_end = line_end_length(rest);
-            self.lowered.push(if line_end > 0 { b'\n' } else { byte });
+            text.push(if line_end > 0 { b'\n' } else { byte });
             rest = &rest[line_end.max(1)..];
         }
-        Token::Text(self.symbols.intern(&self.lowered))
+        Token::Text(self.symbols.intern(&text))
     }
 
     /// MAD-X passes over a comma that is doubled or ends a statement.
@@ -240,19 +257,29 @@ impl<'s> Stream<'s> {
     }
 
     #[inline]
+    fn attribute(&mut self) -> Token {
+        let written = self.lexer.slice();
+        let deferred = written.ends_with(b":=");
+        let name = written[1..written.len() - 1 - usize::from(deferred)].trim_ascii();
+        self.token_start =
+            Some(self.lexer.span().start + written[1..].len() - written[1..].trim_ascii_start().len() + 1);
+        self.last_name = self.intern_lowercase(name);
+        self.assignment(Token::Attribute((self.last_name.symbol, deferred)))
+    }
+
+    #[inline]
     fn assignment(&mut self, token: Token) -> Token {
-        let name = &self.lowered;
-        let kind = match self.context {
-            Context::Element => dictionary::element_attribute_type(name),
-            Context::Command(attributes) => attributes.type_of(name),
-            Context::Macro => {
-                self.next = Next::MacroBody;
-                None
+        let takes_text = match self.context {
+            Context::Element => self.last_name.is_text_attribute,
+            Context::Command(known) => {
+                matches!(known.type_of(&self.symbols[self.last_name.symbol]), Some(Type::Name | Type::Text))
             }
-            _ => None,
+            _ => false,
         };
-        if let Some(Type::Name | Type::Text) = kind {
+        if takes_text {
             self.next = Next::BareText;
+        } else if let Context::Macro = self.context {
+            self.next = Next::MacroBody;
         }
         token
     }
@@ -290,18 +317,19 @@ impl<'s> Stream<'s> {
 
     #[inline]
     fn name(&mut self) -> Lexed {
-        let name = self.intern_lowercase(self.lexer.slice());
+        self.last_name = self.intern_lowercase(self.lexer.slice());
+        let Name { symbol: name, is_lookup, .. } = self.last_name;
         match self.context {
             Context::Start => self.first_name(name),
             Context::AfterLabel => self.head(name),
-            _ if self.lowered.starts_with(b"tab") => self.lookup(name),
+            _ if is_lookup => self.lookup(name),
             _ => Ok(Token::Name(name)),
         }
     }
 
     fn lookup(&mut self, name: Symbol) -> Lexed {
         let ahead = self.ahead();
-        if !(matches!(&self.lowered[..], b"table" | b"tabindex" | b"tabstring") && ahead.starts_with(b"(")) {
+        if !ahead.starts_with(b"(") {
             return Ok(Token::Name(name));
         }
         self.lexer.bump(self.lexer.remainder().len() - ahead.len());
@@ -313,7 +341,7 @@ impl<'s> Stream<'s> {
             |integer, constant| (Context::Start, Token::Qualifier(Qualifiers { integer, constant }));
         let ahead = self.ahead();
         let before_name = ahead.first().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b'_');
-        let (context, token) = match (&self.lowered[..], ahead) {
+        let (context, token) = match (&self.symbols[name], ahead) {
             (_, [b'=', ..] | [b':', b'=', ..]) => (Context::Other, Token::Name(name)),
             (_, [b':', ..]) => (Context::Label, Token::Name(name)),
             (_, [b'-', b'>', ..]) => (Context::Element, Token::Name(name)),
@@ -335,17 +363,15 @@ impl<'s> Stream<'s> {
     fn head(&mut self, name: Symbol) -> Lexed {
         let is_labelled = matches!(self.context, Context::AfterLabel);
         self.context = Context::Other;
-        if is_labelled && matches!(&self.lowered[..], b"line" | b"macro") {
-            let (context, token) = if self.lowered == b"line" {
-                (Context::Other, Token::Line)
-            } else {
-                (Context::Macro, Token::Macro)
-            };
+        let word = &self.symbols[name];
+        if is_labelled && matches!(word, b"line" | b"macro") {
+            let (context, token) =
+                if word == b"line" { (Context::Other, Token::Line) } else { (Context::Macro, Token::Macro) };
             self.context = context;
             return Ok(token);
         }
-        match dictionary::keyword(&self.lowered) {
-            Some(Keyword::Command(_)) if self.lowered == b"exec" => {
+        match dictionary::keyword(word) {
+            Some(Keyword::Command(_)) if word == b"exec" => {
                 self.next = Next::MacroName;
                 Ok(Token::Exec)
             }
@@ -415,7 +441,9 @@ impl Iterator for Stream<'_> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         self.token_start = None;
-        let token = if std::mem::take(&mut self.closes_block) {
+        let token = if self.has_ended {
+            return None;
+        } else if std::mem::take(&mut self.closes_block) {
             Ok(self.close_brace())
         } else if self.next != Next::Word
             && let Some(token) = self.announced()

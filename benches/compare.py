@@ -1,0 +1,163 @@
+"""Sets madc beside its peers, and prints the table of docs/performance.md.
+
+usage: PEERS/venv/bin/python benches/compare.py PEERS SHARED [GROUP...]
+"""
+
+import json
+import math
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import inputs
+from measure import HEADING, Command, Result, row, side_by_side
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+MADC = REPOSITORY / "target/release/madc"
+
+TIMED_MADX = """
+import sys, time
+from cpymad import libmadx
+libmadx.start()
+libmadx.input("option, -echo, -info, -warn, -twiss_print;" + sys.argv[1])
+start = time.perf_counter()
+libmadx.input(sys.argv[2])
+seconds = time.perf_counter() - start
+libmadx.finish()
+print(seconds)
+"""
+
+
+class Bench:
+    def __init__(self, peers: Path, shared: Path, scratch: Path) -> None:
+        self.peers, self.scratch = peers, scratch
+        self.lhc = Path(shutil.copytree(shared / "lattices/lhc", scratch / "lhc", copy_function=shutil.copyfile))
+        self.lhc.chmod(0o755)
+
+    def file(self, name: str, text: str) -> Path:
+        (self.scratch / name).write_text(text, errors="surrogateescape")
+        return self.scratch / name
+
+    def madc(self, *words: str | Path, cwd: Path | None = None) -> Command:
+        return Command([MADC, *words], cwd or self.lhc)
+
+    def madx(self, timed: str, before: str = "") -> Command:
+        return Command([sys.executable, "-c", TIMED_MADX, before, timed], self.lhc, times_itself=True)
+
+    def madng(self, script: Path, version: str = "madng") -> Command:
+        return Command([self.peers / version, "-q", script], self.lhc)
+
+    def prepare(self, command: Command) -> None:
+        subprocess.run(command.words, cwd=command.cwd, check=True, capture_output=True)
+
+    def pair(self, work: str, peer: str, ours: Command, theirs: Command, rounds: int = 7) -> list[Result]:
+        results = side_by_side([ours, theirs], rounds)
+        row(work, peer, *results)
+        return results
+
+    def start(self) -> None:
+        empty = self.file("empty.lua", "")
+        self.pair("start on an empty file", "luajit", self.madc(empty), Command(["luajit", empty]), rounds=301)
+
+    def compile(self) -> None:
+        corpus = self.peers / "lua-corpus"
+        names = self.file("corpus.txt", "\n".join(map(str, sorted(corpus.rglob("*.lua")))))
+        parser = Command(["luajit", "-e", f"for path in io.lines [[{names}]] do assert(loadfile(path)) end"])
+        for jobs in "12":
+            self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", self.madc("check", "-j", jobs, corpus), parser, 21)
+        self.prepare(self.madng(self.file("translate.mad", f"MADX:load('lhc.seq', [[{self.scratch}/lhc.mad]])")))
+        load = self.file("load.mad", f"local t = os.clock() assert(loadfile [[{self.scratch}/lhc.mad]]) print(os.clock() - t)")
+        ours, theirs = self.madc(load), self.madng(load)
+        ours.times_itself = theirs.times_itself = True
+        self.pair("`loadfile` of the LHC as MAD", "MAD-NG", ours, theirs, 21)
+
+    def programs(self) -> None:
+        luajit = same_luajit()
+        for mode in ("on", "off"):
+            ratios = []
+            for program in sorted((REPOSITORY / "benches/programs").iterdir()):
+                script = self.file(program.name, f"jit.{mode}() " + program.read_text())
+                is_lua = program.suffix == ".lua"
+                peer = Command([luajit, script]) if is_lua else self.madng(script, "madng-1.0")
+                ours, theirs = self.pair(f"{program.name}, JIT {mode}", "same LuaJIT" if is_lua else "MAD-NG 1.0", self.madc(script), peer)
+                if ours.output != theirs.output:
+                    raise RuntimeError(f"{program.name} prints {ours.output!r}, its peer {theirs.output!r}")
+                ratios.append(ours.seconds / theirs.seconds)
+            print(f"| geometric mean, JIT {mode} | | | | {math.prod(ratios) ** (1 / len(ratios)):.2f} | | |")
+
+    def lattice(self) -> None:
+        built = self.scratch / "built"
+        self.prepare(self.madc("build", ".", "-o", built))
+        for suffix, after in (("", ""), (", then `survey`", "survey;")):
+            extra = ["--lang", "madx", "-e", after] if after else []
+            commands = [self.madc("run", "load.madx", *extra), self.madc("run", "load.ljbc", *extra, cwd=built)]
+            source, bytecode, madx = side_by_side([*commands, self.madx('call, file="load.madx";' + after)], 11)
+            row("LHC `call` and `use`" + suffix, "MAD-X", source, madx)
+            row("the same from .ljbc", "MAD-X", bytecode, madx)
+
+    def growth(self) -> None:
+        texts = [(self.lhc / name).read_text(errors="surrogateescape") for name in ("lhc.seq", "injection_optics.madx")]
+        one, *larger = side_by_side([self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7)
+        for copies, result in zip((3, 10), larger, strict=True):
+            row(f"{copies} times the LHC", "madc, one LHC", result, one)
+
+    def loops(self) -> None:
+        for work, text in (
+            ("`while` of arithmetic, 1,000,000 rounds", inputs.ARITHMETIC_LOOP.format(rounds=1_000_000)),
+            ("`while` of `exec`, 100,000 rounds", inputs.EXEC_LOOP.format(rounds=100_000, argument="3")),
+            ("the same, a new argument each time", inputs.EXEC_LOOP.format(rounds=100_000, argument="$i")),
+        ):
+            script = self.file("loop.madx", text)
+            ours, theirs = self.pair(work, "MAD-X", self.madc(script), self.madx(f'call, file="{script}";'), 3)
+            if ours.output not in theirs.output:
+                raise RuntimeError(f"{work}: {ours.output!r} is not MAD-X's result")
+
+    def size(self) -> None:
+        for name in inputs.LARGE_PROGRAMS:
+            scripts = [self.file(f"large{size}.mad", inputs.large_program(name, size * 10**6)) for size in (30, 3)]
+            self.pair(f"`build` of 30 MB: {name}", "madc, 3 MB", self.madc("build", scripts[0]), self.madc("build", scripts[1]), 3)
+
+    def thesis(self) -> None:
+        for lines in (10_000, 100_000):
+            lua, mad = (self.file(f"assorted.{suffix}", inputs.assorted_lua(lines)) for suffix in ("lua", "mad"))
+            including = self.file("including.mad", '@include "assorted.mad"')
+            *ours, theirs = side_by_side([self.madc(lua), self.madc(mad), self.madc(including), Command(["luajit", lua])], 15)
+            for way, result in zip(("as Lua", "as MAD", "through `@include`"), ours, strict=True):
+                row(f"{lines:,} lines {way}", "luajit", result, theirs)
+
+
+def same_luajit() -> Path:
+    """The `luajit` executable of the sources that madc embeds, with the same options."""
+    metadata = subprocess.run(["cargo", "metadata", "--format-version=1"], cwd=REPOSITORY, capture_output=True, check=True)
+    crate = next(Path(each["manifest_path"]).parent for each in json.loads(metadata.stdout)["packages"] if each["name"] == "luajit-src")
+    build = REPOSITORY / "target" / crate.name
+    if not (build / "src/luajit").exists():
+        shutil.copytree(crate / "luajit2", build, dirs_exist_ok=True)
+        shutil.copyfile(crate / "luajit_relver.txt", build / ".relver")
+        options = ["BUILDMODE=static", "XCFLAGS=-DLUAJIT_ENABLE_LUA52COMPAT"]
+        subprocess.run(["make", "-j2", *options], cwd=build / "src", check=True, capture_output=True)
+    return build / "src/luajit"
+
+
+GROUPS: list[Callable[[Bench], None]] = [
+    Bench.start, Bench.compile, Bench.programs, Bench.lattice, Bench.growth, Bench.loops, Bench.size, Bench.thesis,
+]
+
+
+def main() -> None:
+    known = {group.__name__: group for group in GROUPS}
+    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(known):
+        sys.exit(f"{__doc__}groups: {' '.join(known)}")
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=REPOSITORY, check=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(scratch))
+        print(HEADING)
+        for name in sys.argv[3:] or known:
+            known[name](bench)
+
+
+if __name__ == "__main__":
+    main()

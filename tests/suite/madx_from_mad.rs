@@ -1,0 +1,88 @@
+//! One lattice model for both languages.
+
+use crate::madx::numbers;
+use crate::support::{Folder, Output};
+
+const RING: &str = "kqf.a12 = 0.25; mq.x: quadrupole, l = 1, k1 := 2*kqf.a12 + later.knob;
+    ring: sequence, l = 10; mq.1: mq.x, at = 1; mq.2: mq.x, at = 3, from = mq.1; endsequence; beam;";
+
+fn mad(code: &str) -> Output {
+    Folder::with(&[("ring.seq", RING), ("t.mad", &format!("MADX:load 'ring.seq'\n{code}"))]).madc("t.mad")
+}
+
+#[test]
+fn knobs_act_at_once_under_either_spelling() {
+    mad("MADX.later_knob = 1 local q = MADX.ring['mq.2'] print(q.k1) MADX['kqf.a12'] = 1 print(q.k1)
+        MADX.kqf_a12 = \\ MADX.pi * 0 + 2 print(q.k1, MADX['KQF.A12'], q == MADX.mq_2, q.name, q.parent.name, q.kind)
+        MADX.mq_x.k1 = 7 print(q.k1, #MADX.ring, MADX.ring:spos(3))")
+    .prints("1.5\n3\n5\t2\ttrue\tMQ.2\tMQ.X\tquadrupole\n7\t4\t3.5\n");
+    mad("MADX['a.b_c'], MADX['a_b.c'] = 1, 2 print(MADX.a_b_c)").fails(&["t.mad:2: MADX.a_b_c could be"]);
+    mad("print(MADX.rnig)").ends(0, &["t.mad:2: warning: MADX.rnig is not defined; did you mean `ring`?"]);
+}
+
+#[test]
+fn what_mad_builds_madx_uses() {
+    let folder = Folder::with(&[
+        ("ring.seq", RING),
+        ("a.mad", "local sequence, sbend in MAD.element MADX.turn = 0.5
+            MADX.arc = sequence 'arc' { l = 4, sbend 'B' { at = 1, l = 2, angle := MADX.turn }, MADX.mq_x 'own' { at = 3 } }
+            MADX.ring:remove 'mq.1'"),
+        ("b.madx", "turn = 0.25; use, sequence = arc; survey; value, table(survey, b, theta), table(survey, own, s);
+            use, sequence = ring; survey; value, table(survey, mq.2, s), table(survey, tablelength);"),
+        ("c.mad", "print('x = ' .. MADX:get_table 'survey'.s[5])"),
+    ]);
+    assert_eq!(numbers(&folder.madc("run ring.seq a.mad b.madx c.mad").ok()), [-0.25, 3.5, 4.5, 5.0, 10.0]);
+}
+
+#[test]
+fn errors_in_madx_can_be_caught() {
+    let folder =
+        Folder::with(&[("bad.seq", "s: sequence, l = 1;\nq: nothing, at = 0;"), ("good.seq", "q: marker;")]);
+    folder
+        .run(&[
+            "run",
+            "-e",
+            "print(pcall(MADX.load, MADX, 'bad.seq')) MADX:load 'good.seq' print(MADX.q.kind)",
+        ])
+        .prints(
+            "false\tbad.seq:2: unknown class `nothing`\n\tin bad.seq, called at (command line):1\nmarker\n",
+        );
+}
+
+#[test]
+fn a_translation_in_madngs_form_loads() {
+    let translation = "kq_a =\\ 0.1*k0\nmq_x = quadrupole 'MQ.X' { l = 1, k1 := kq_a, type = abc }\n\
+        s__chunk_1 = bline 's__chunk_1' { mq_x 'Q.1' { at = 1 }, mq_x 'Q.2' { at = 2, from = \"Q.1\" } }\n\
+        s = sequence 'S' { refer = centre, l = 5, s__chunk_1, __env=self }\ns__chunk_1=nil\nself['Q.2'] :setvar { k1 := -kq_a }";
+    let code = "MADX:load 's.mad' MADX.k0 = 2 print(MADX.s:spos(3), MADX.q_2.k1, MADX.s[2].k1)";
+    Folder::with(&[("s.mad", translation)]).run(&["run", "-e", code]).prints("2.5\t-0.2\t0.2\n");
+}
+
+#[test]
+fn madx_can_be_included() {
+    let folder = Folder::with(&[
+        ("t.mad", "local x = 5\n@include 'p.madx'\nprint(x, MADX.x)\n@include 'bad.madx'"),
+        ("p.madx", "x = 2; return; x = 3;"),
+        ("bad.madx", "\n\nq: nothing;"),
+    ]);
+    assert_eq!(folder.madc("t.mad").fails(&["bad.madx:3: unknown class"]).stdout, "5\t2\n");
+}
+
+#[test]
+fn tables_are_written_as_tfs_and_csv() {
+    let code = "local t = MAD.mtable 't' { {'name'}, 'x', title = 'T', header = {'title'} } + { '=a,\"b', 0.1 } + { 'c', 1/3 }
+        t:write 't.csv' t:write 't' local u = MAD.mtable:read 't.tfs' print(u.c.x == 1/3, u.title, #u)";
+    let folder = Folder::new();
+    folder.run(&["run", "-e", code]).prints("true\tT\t2\n");
+    assert_eq!(folder.text("t.csv"), "name,x\n\"'=a,\"\"b\",0.1\nc,0.3333333333333333\n");
+}
+
+#[test]
+fn a_failed_edit_changes_nothing_and_missing_parts_are_named() {
+    mad("local s = MADX.ring print((pcall(s.move, s, 2.5, 'mq.2')), (pcall(s.move, s, -3, 'mq.2')), s:spos(3))").prints("true\ttrue\t3\n");
+    mad("local s = MADX.ring print((pcall(s.move, s, -2.5, 'mq.2')), s:spos(3))").prints("false\t3.5\n");
+    mad("MADX.ring:misalign {}").fails(&["t.mad:2: sequence:misalign is a part of MAD-NG's library"]);
+    mad("local wiggler in MAD.element").fails(&["t.mad:2: MAD.element.wiggler is a part"]);
+    mad("MAD.survey { sequence = MADX.ring, nslice = 4 }")
+        .fails(&["t.mad:2: madc's `survey` does not have the attribute 'nslice'"]);
+}
