@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use madc_bytecode::stamp;
 
 use crate::diagnostic::{Diagnostic, Problem};
+use crate::inspect::{self, View};
 use crate::source::{Disk, Files, SourceMap};
 use crate::syntax;
 use crate::syntax::lua::{self, Dialect};
@@ -22,13 +24,15 @@ pub struct Options {
     pub ranges: bool,
     /// Where `@include` looks after the including file's folder and the working directory.
     pub include_folders: Vec<PathBuf>,
+    /// In MAD, a lambda without parameters acts as its value.
+    pub lambda_tables: bool,
     /// Add a checksum and the [`Notes`], which a dump needs if it is stored.
     pub stamp: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { strip: false, ranges: true, include_folders: Vec::new(), stamp: true }
+        Self { strip: false, ranges: true, include_folders: Vec::new(), lambda_tables: false, stamp: true }
     }
 }
 
@@ -45,6 +49,8 @@ pub struct Source<'a> {
     pub path: Option<&'a Path>,
     /// The number of its first line, which is not 1 for a part of a file.
     pub first_line: u32,
+    /// For an entry at the prompt: the locals of the entries before it.
+    pub(crate) earlier_locals: Option<&'a [String]>,
 }
 
 impl<'a> Source<'a> {
@@ -57,6 +63,7 @@ impl<'a> Source<'a> {
             chunk_name,
             path: Some(path),
             first_line: 1,
+            earlier_locals: None,
         }
     }
 
@@ -68,6 +75,7 @@ impl<'a> Source<'a> {
             name: name.to_string(),
             chunk_name: format!("={name}").into_bytes().into(),
             path: None,
+            earlier_locals: None,
             first_line: 1,
         }
     }
@@ -78,6 +86,22 @@ pub struct Compiled {
     pub bytecode: Vec<u8>,
     pub notes: Notes,
     pub warnings: Vec<Diagnostic>,
+    pub timings: Timings,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Timings {
+    pub parsing: Duration,
+    pub lowering: Duration,
+    pub emitting: Duration,
+}
+
+impl std::ops::AddAssign for Timings {
+    fn add_assign(&mut self, more: Self) {
+        self.parsing += more.parsing;
+        self.lowering += more.lowering;
+        self.emitting += more.emitting;
+    }
 }
 
 /// The error that stopped a compilation, and the warnings before it, which often explain it.
@@ -136,14 +160,15 @@ impl Compiler {
         options: &Options,
         files: &dyn Files,
     ) -> Result<Compiled, Failure> {
-        self.tree.clear();
+        let start = Instant::now();
         let mut unit = Unit::new(source, options, files, &mut self.tree, &mut self.stacks)?;
         let result = unit.parse(0, source.language).and_then(|chunk| lowering::lower(&mut unit, chunk));
+        let (parsing, lowered) = (unit.parsing, Instant::now());
         let is_large = unit.sources.files().iter().map(|file| file.text.len()).sum::<usize>() > LARGE_SOURCE;
         if is_large {
             *unit.stacks = syntax::Buffers::default();
         }
-        let notes = Notes::new(source.language, &unit.sources);
+        let notes = Notes::new(source, options, &unit.sources);
         let result = result.and_then(|chunk| {
             let chunk_name = (!options.strip).then_some(&*source.chunk_name);
             let emitted = emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, &mut self.emitter)?;
@@ -162,7 +187,35 @@ impl Compiler {
         }
         #[cfg(debug_assertions)]
         assert_valid(&bytecode, &source.name);
-        Ok(Compiled { bytecode, notes, warnings })
+        let timings = Timings {
+            parsing,
+            lowering: (lowered - start).saturating_sub(parsing),
+            emitting: lowered.elapsed(),
+        };
+        Ok(Compiled { bytecode, notes, warnings, timings })
+    }
+
+    /// A stage of the compilation as text, and the warnings.
+    pub fn show(
+        &mut self,
+        source: &Source<'_>,
+        options: &Options,
+        view: View,
+    ) -> Result<(String, Vec<Diagnostic>), Failure> {
+        self.with_unit(source, options, &Disk, |unit| inspect::show(unit, source.language, view))
+    }
+
+    /// For tools that stop short of bytecode.
+    pub(crate) fn with_unit<T>(
+        &mut self,
+        source: &Source<'_>,
+        options: &Options,
+        files: &dyn Files,
+        work: impl FnOnce(&mut Unit<'_>) -> Result<T, Problem>,
+    ) -> Result<(T, Vec<Diagnostic>), Failure> {
+        let mut unit = Unit::new(source, options, files, &mut self.tree, &mut self.stacks)?;
+        let result = work(&mut unit);
+        unit.conclude(result)
     }
 }
 
@@ -181,7 +234,9 @@ pub(crate) struct Unit<'a> {
     /// The language of each file in `sources`.
     pub languages: Vec<Language>,
     stacks: &'a mut syntax::Buffers,
-    warnings: Vec<Problem>,
+    pub earlier_locals: Option<&'a [String]>,
+    pub warnings: Vec<Problem>,
+    parsing: Duration,
 }
 
 impl<'a> Unit<'a> {
@@ -192,11 +247,23 @@ impl<'a> Unit<'a> {
         tree: &'a mut Tree,
         stacks: &'a mut syntax::Buffers,
     ) -> Result<Self, Diagnostic> {
+        tree.clear();
         let mut sources = SourceMap::starting_at_line(source.first_line);
         let added =
             sources.add(source.name.clone(), source.path.map(Path::to_path_buf), source.bytes.into(), None);
         added.map_err(|cause| Diagnostic::about_file(&source.name, cause))?;
-        Ok(Self { tree, sources, options, files, languages: Vec::new(), stacks, warnings: Vec::new() })
+        let (earlier_locals, parsing) = (source.earlier_locals, Duration::ZERO);
+        Ok(Self {
+            tree,
+            sources,
+            options,
+            files,
+            languages: Vec::new(),
+            stacks,
+            earlier_locals,
+            warnings: Vec::new(),
+            parsing,
+        })
     }
 
     /// Parses the newest file of `sources`, which has this index.
@@ -207,11 +274,20 @@ impl<'a> Unit<'a> {
             Language::Lua => Dialect::Lua,
             Language::Mad => Dialect::Mad,
             Language::MadX => {
-                return lowering::madx::compile(file, &self.sources, &mut self.stacks.madx, self.tree);
+                return lowering::madx::compile(
+                    file,
+                    &self.sources,
+                    &mut self.stacks.madx,
+                    self.tree,
+                    &mut self.parsing,
+                );
             }
         };
         let input = lua::Input { text: &file.text, start: file.start, dialect };
-        lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings)
+        let start = Instant::now();
+        let parsed = lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings);
+        self.parsing += start.elapsed();
+        parsed
     }
 
     fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {

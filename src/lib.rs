@@ -14,6 +14,7 @@
 mod compiler;
 mod diagnostic;
 mod emitter;
+mod inspect;
 mod language;
 mod lowering;
 mod notes;
@@ -29,8 +30,9 @@ pub mod lattice;
 #[cfg(feature = "runtime")]
 pub mod runtime;
 
-pub use compiler::{Compiled, Compiler, Failure, Options, Source};
+pub use compiler::{Compiled, Compiler, Failure, Options, Source, Timings};
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use inspect::View;
 pub use language::Language;
 pub use madc_bytecode as bytecode;
 pub use notes::{Bytecode, Notes, SourceNote};

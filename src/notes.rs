@@ -5,13 +5,16 @@ use std::io::{self, Read};
 use byteorder::{LittleEndian, ReadBytesExt};
 use madc_bytecode::stamp::{self, Stamp, StampError};
 
-use crate::Language;
 use crate::source::SourceMap;
+use crate::{Language, Options, Source};
 
 /// The payload of a dump's stamp. Its layout is in `docs/bytecode.md`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notes {
     pub language: Language,
+    pub lambda_tables: bool,
+    /// Of the compiler's version, the options and the chunk's name: all that shapes a dump besides its sources.
+    pub fingerprint: u64,
     /// The main file, then the others in the order of their chunk lines.
     pub sources: Vec<SourceNote>,
 }
@@ -26,13 +29,26 @@ pub struct SourceNote {
 }
 
 impl Notes {
-    pub(crate) fn new(language: Language, sources: &SourceMap<'_>) -> Self {
+    pub fn fingerprint_of(source: &Source<'_>, options: &Options) -> u64 {
+        stamp::hash(
+            format!("{} {:?} {} {options:?}", env!("CARGO_PKG_VERSION"), source.language, source.name)
+                .as_bytes(),
+        )
+    }
+
+    pub(crate) fn new(source: &Source<'_>, options: &Options, sources: &SourceMap<'_>) -> Self {
         let note = |file: &crate::source::SourceFile<'_>| SourceNote {
             name: file.name.clone(),
             hash: file.hash,
             line_offset: file.line_offset,
         };
-        Self { language, sources: sources.files().iter().map(note).collect() }
+        let fingerprint = if options.stamp { Self::fingerprint_of(source, options) } else { 0 };
+        Self {
+            language: source.language,
+            lambda_tables: options.lambda_tables,
+            fingerprint,
+            sources: sources.files().iter().map(note).collect(),
+        }
     }
 
     /// Whether the main file had the same name as `path`, in whatever folder.
@@ -52,6 +68,8 @@ impl Notes {
     pub(crate) fn encode(&self) -> Vec<u8> {
         let mut out = Vec::new();
         put_text(&mut out, self.language.name());
+        out.push(self.lambda_tables.into());
+        out.extend(self.fingerprint.to_le_bytes());
         out.extend((self.sources.len() as u32).to_le_bytes());
         for source in &self.sources {
             put_text(&mut out, &source.name);
@@ -64,11 +82,12 @@ impl Notes {
     fn decode(mut bytes: &[u8]) -> io::Result<Self> {
         let input = &mut bytes;
         let language = Language::named(&take_text(input)?).ok_or(io::ErrorKind::InvalidData)?;
+        let (lambda_tables, fingerprint) = (input.read_u8()? != 0, input.read_u64::<LittleEndian>()?);
         let sources = (0..input.read_u32::<LittleEndian>()?).map(|_| {
             let (name, hash) = (take_text(input)?, input.read_u64::<LittleEndian>()?);
             Ok(SourceNote { name, hash, line_offset: input.read_u32::<LittleEndian>()? })
         });
-        Ok(Self { language, sources: sources.collect::<io::Result<_>>()? })
+        Ok(Self { language, lambda_tables, fingerprint, sources: sources.collect::<io::Result<_>>()? })
     }
 }
 

@@ -47,6 +47,22 @@ pub enum Command {
     /// Show a stage of the compiler
     #[command(after_help = "Examples:\n  madc dump --as bytecode job.mad")]
     Dump(Dump),
+    /// Open the prompt
+    #[command(after_help = "Examples:\n  madc repl --lang madx\n  echo '2^10' | madc repl")]
+    Repl(Behaviour),
+    /// Run unit tests
+    #[command(
+        after_help = "Examples:\n  madc test\n  madc test lib/optics.mad --filter tune\n  madc test lib --format junit > report.xml"
+    )]
+    Test(Test),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Examples:\n  madc completions bash > ~/.local/share/bash-completion/completions/madc"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    #[command(after_help = "Examples:\n  madc man | man -l -")]
+    Man,
 }
 
 #[derive(Args, Clone, Default)]
@@ -60,6 +76,9 @@ pub struct Compilation {
     /// In MAD, let `1..3` be the string "13", as in MAD-NG 1.1
     #[arg(long)]
     pub no_ranges: bool,
+    /// In MAD, let a lambda without parameters act as its value
+    #[arg(long = "lambda-table")]
+    pub lambda_tables: bool,
 }
 
 fn language() -> impl TypedValueParser<Value = Language> {
@@ -71,6 +90,7 @@ impl Compilation {
     pub fn options(&self) -> Options {
         Options {
             ranges: !self.no_ranges,
+            lambda_tables: self.lambda_tables,
             include_folders: self.include_folders.clone(),
             ..Options::default()
         }
@@ -86,6 +106,15 @@ pub struct RunSettings {
     /// Code to run after the files
     #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
     pub code: Vec<OsString>,
+    /// Open the prompt afterwards, in the same state
+    #[arg(short, long)]
+    pub interactive: bool,
+    /// Show where the time goes, and draw it as a flame graph
+    #[arg(long, value_name = "SVG", num_args = 0..=1, require_equals = true, default_missing_value = "madc-profile.svg")]
+    pub profile: Option<PathBuf>,
+    /// Show the time of each stage
+    #[arg(long)]
+    pub timings: bool,
     #[command(flatten)]
     pub behaviour: Behaviour,
 }
@@ -115,7 +144,7 @@ impl Behaviour {
 #[derive(Args, Default)]
 pub struct Run {
     /// Sources or bytecode; `-` is standard input
-    #[arg(value_name = "FILE", required_unless_present = "code")]
+    #[arg(value_name = "FILE", required_unless_present_any = ["code", "interactive"])]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub settings: RunSettings,
@@ -176,8 +205,31 @@ pub struct Dump {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Stage {
+    /// The syntax tree, as an outline
+    Ast,
+    /// The syntax tree with positions and comments, for tools
+    Json,
+    /// The lowered program
+    Lua,
+    /// The program as MAD, with included files in place
+    Mad,
     /// Instructions, beside their source lines
     Bytecode,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// Files, folders or module names
+    #[arg(value_name = "PATH|MODULE", default_value = ".")]
+    pub targets: Vec<PathBuf>,
+    /// Run only the tests whose `module.name` contains this text
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// The form of the report
+    #[arg(long, default_value = "text", value_parser = ["text", "junit", "tap"])]
+    pub format: String,
+    #[command(flatten)]
+    pub behaviour: Behaviour,
 }
 
 pub fn parse(words: &[OsString]) -> Outcome<Command> {

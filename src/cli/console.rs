@@ -54,6 +54,12 @@ impl From<runtime::Error> for Stop {
     }
 }
 
+impl From<mlua::Error> for Stop {
+    fn from(error: mlua::Error) -> Self {
+        runtime::Error::from(error).into()
+    }
+}
+
 pub fn print(text: impl AsRef<[u8]>) -> Outcome {
     let mut stdout = io::stdout().lock();
     let written = stdout.write_all(text.as_ref()).and_then(|()| stdout.flush());

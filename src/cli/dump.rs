@@ -8,18 +8,30 @@ use madc_bytecode::stamp;
 use super::arguments::{Dump, Stage};
 use super::{Outcome, console};
 use crate::source::{SourceMap, readable};
-use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Options, Source, runtime};
+use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Options, Source, View, runtime};
 
 pub fn dump(dump: &Dump) -> Outcome {
     let (path, bytes) = console::read(&dump.file)?;
     let options = Options { stamp: false, ..dump.compilation.options() };
     let source = Source::file(path, dump.compilation.language_of(path), &bytes);
+    let show = |view| {
+        let (text, warnings) = Compiler::default().show(&source, &options, view)?;
+        warnings.iter().for_each(console::report);
+        console::print(text)
+    };
     match dump.stage {
         Stage::Bytecode if runtime::is_bytecode(path, &bytes) => {
             let bytecode = Bytecode::check(bytes.clone())
                 .map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
             console::print(listing(&bytecode, &source)?)
         }
+        _ if runtime::is_bytecode(path, &bytes) => {
+            Err(Diagnostic::about_file(path.display(), "bytecode can be shown only `--as bytecode`").into())
+        }
+        Stage::Ast => show(View::Outline),
+        Stage::Json => show(View::Json),
+        Stage::Lua => show(View::Lua),
+        Stage::Mad => show(View::Mad),
         Stage::Bytecode => {
             let compiled = Compiler::default().compile(&source, &options)?;
             compiled.warnings.iter().for_each(console::report);

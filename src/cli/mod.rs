@@ -7,13 +7,17 @@ mod check;
 mod console;
 mod dump;
 
+mod interrupt;
+mod manual;
 mod process;
+mod prompt;
 mod run;
+mod test;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use self::arguments::Command;
+use self::arguments::{Command, Run, RunSettings};
 
 /// Why a command ends early. Whoever returns one has already told the user.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +37,13 @@ pub fn main() -> ExitCode {
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Dump(arguments) => dump::dump(&arguments),
+        Command::Repl(behaviour) => run::run(
+            &Run { settings: RunSettings { behaviour, ..RunSettings::default() }, ..Run::default() },
+            &words,
+        ),
+        Command::Test(arguments) => test::test(&arguments),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::page(),
     });
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
 }

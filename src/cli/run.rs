@@ -2,15 +2,17 @@
 
 use std::ffi::OsString;
 use std::path::Path;
+use std::time::Instant;
 
-use mlua::{BString, Variadic};
+use mlua::{BString, Function, ObjectLike, Variadic};
 
-use super::arguments::{Behaviour, Run};
-use super::{Outcome, console, process};
+use super::arguments::{Behaviour, Run, RunSettings};
+use super::{Outcome, console, process, prompt};
 use crate::runtime::{self, Runtime};
 use crate::{Language, Source};
 
 pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
+    process::prefer_huge_pages();
     let runtime = Runtime::new(behaviour.settings(), |warning| {
         process::flush_program_output();
         console::report(warning);
@@ -19,10 +21,60 @@ pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
     Ok(runtime)
 }
 
+pub fn path_text(path: &Path) -> BString {
+    path.as_os_str().as_encoded_bytes().into()
+}
+
 pub fn run(run: &Run, words: &[OsString]) -> Outcome {
-    process::prefer_huge_pages();
+    let (settings, started) = (&run.settings, Instant::now());
+    let runtime = start(&settings.behaviour)?;
+    let reports = prepare_reports(&runtime, settings, started)?;
+    let mut outcome = run_programs(&runtime, run, words);
+    if settings.interactive || run.files.is_empty() && settings.code.is_empty() {
+        let last_file = run.files.last().and_then(|path| Language::of_path(path));
+        outcome = prompt::converse(
+            &runtime,
+            settings.behaviour.compilation.language.or(last_file).unwrap_or(Language::Mad),
+        );
+    }
+    for report in reports {
+        if let Some(problem) = report.call::<Option<String>>(())? {
+            outcome = Err(console::fault(problem));
+        }
+    }
+    runtime.finish();
+    outcome
+}
+
+/// Gives what is to be called when the programs have ended, however they end.
+fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) -> Outcome<Vec<Function>> {
+    let mut reports = Vec::new();
+    if settings.timings {
+        let clock = runtime.clock();
+        reports.push(runtime.lua().create_function(move |_, ()| {
+            let ((compiling, loading), total) = (clock(), started.elapsed());
+            let stages = [compiling.parsing, compiling.lowering, compiling.emitting, loading];
+            let times = stages.into_iter().chain([total.saturating_sub(stages.iter().sum()), total]);
+            process::flush_program_output();
+            for (stage, time) in ["lexing and parsing", "lowering", "emitting", "loading", "running", "total"]
+                .iter()
+                .zip(times)
+            {
+                console::tell(format_args!("{stage:<18} {:10.3} ms", time.as_secs_f64() * 1e3));
+            }
+            Ok(())
+        })?);
+    }
+    if let Some(path) = &settings.profile {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+        reports.push(runtime.library("mad.tools.profiler")?.call_function("start", path_text(&path))?);
+    }
+    reports.iter().try_for_each(|report| runtime.before_exit(report))?;
+    Ok(reports)
+}
+
+fn run_programs(runtime: &Runtime, run: &Run, words: &[OsString]) -> Outcome {
     let compilation = &run.settings.behaviour.compilation;
-    let runtime = start(&run.settings.behaviour)?;
     let arguments =
         || Variadic::from_iter(run.arguments.iter().map(|word| BString::from(word.as_encoded_bytes())));
     let name_script = |script: &Path| {
@@ -30,13 +82,13 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
     };
     for path in &run.files {
         name_script(path)?;
-        let chunk = if path == Path::new("-") {
+        let program = if path == Path::new("-") {
             let (name, bytes) = console::read(path)?;
             runtime.load(&Source::text(&name.to_string_lossy(), compilation.language_of(path), &bytes))?
         } else {
             runtime.load_script(path, compilation.language)?
         };
-        if chunk.asks_to_stop(&runtime.call(&chunk, arguments())?) {
+        if program.asks_to_stop(&runtime.call(&program, arguments())?) {
             break;
         }
     }
@@ -50,6 +102,5 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
             arguments(),
         )?;
     }
-    runtime.finish();
     Ok(())
 }

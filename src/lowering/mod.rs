@@ -2,46 +2,80 @@
 //! without sugar costs nothing here.
 
 mod include;
+mod lambda_tables;
 pub mod madx;
 mod ranges;
+mod session;
 
+use crate::Language;
 use crate::compiler::Unit;
 use crate::diagnostic::Problem;
-use crate::source::Pos;
+use crate::source::{Pos, Span};
 use crate::tree::*;
 
-pub fn lower(unit: &mut Unit<'_>, chunk: BlockId) -> Result<BlockId, Problem> {
+pub use ranges::may_be_range;
+
+/// Puts included files in place, and leaves the other sugar.
+pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
     // Including a file may list more blocks.
     let mut done = 0;
     while let Some(&block) = unit.tree.unlowered.blocks.get(done) {
-        lower_statements(unit, block)?;
+        let list = unit.tree[block].statements;
+        for index in 0..unit.tree.statements[list].len() {
+            if let Stmt { kind: StmtKind::Sugar(StmtSugar::Include(name)), span } =
+                unit.tree.statements[list][index]
+            {
+                unit.tree.statements.get_mut(list)[index].kind = include::parse(unit, name, span)?;
+            }
+        }
         done += 1;
     }
-    let tree = &mut *unit.tree;
-    tree.unlowered.blocks.clear();
+    Ok(())
+}
+
+pub fn lower(unit: &mut Unit<'_>, chunk: BlockId) -> Result<BlockId, Problem> {
+    expand(unit)?;
+    let (tree, options, mut prologue) = (&mut *unit.tree, unit.options, Vec::new());
+    while let Some(block) = tree.unlowered.blocks.pop() {
+        lower_statements(tree, block);
+    }
+    let has_lambda_tables = options.lambda_tables && unit.languages[0] == Language::Mad;
+    if has_lambda_tables {
+        lambda_tables::rewrite_uses(tree);
+    }
     let listed = std::mem::take(&mut tree.unlowered.exprs);
-    if unit.options.ranges && ranges::lower_all(tree, &listed) {
-        let prologue = ranges::prologue(tree);
-        prepend(tree, chunk, prologue);
+    if options.ranges && ranges::lower_all(tree, &listed) {
+        prologue.push(ranges::prologue(tree));
     }
     for &expr in &listed {
         if let ExprKind::Sugar(sugar) = tree[expr].kind {
             tree[expr] = lower_expression(tree, sugar, tree[expr].at);
+            if has_lambda_tables && !matches!(sugar, ExprSugar::Plus(_)) {
+                lambda_tables::rewrite_lambda(tree, expr);
+            }
         }
+    }
+    if has_lambda_tables {
+        prologue.extend(lambda_tables::prologue(tree));
+    }
+    if let Some(earlier) = unit.earlier_locals {
+        session::wrap(tree, chunk, earlier);
+    }
+    if !prologue.is_empty() {
+        prepend(tree, chunk, prologue);
     }
     Ok(chunk)
 }
 
-fn lower_statements(unit: &mut Unit<'_>, block: BlockId) -> Result<(), Problem> {
-    let list = unit.tree[block].statements;
-    for index in 0..unit.tree.statements[list].len() {
-        let Stmt { kind: StmtKind::Sugar(sugar), span } = unit.tree.statements[list][index] else { continue };
-        unit.tree.statements.get_mut(list)[index].kind = match sugar {
-            StmtSugar::LocalIn { names, table } => local_in(unit.tree, names, table, span.last()),
-            StmtSugar::Include(name) => include::parse(unit, name, span)?,
-        };
+fn lower_statements(tree: &mut Tree, block: BlockId) {
+    let list = tree[block].statements;
+    for index in 0..tree.statements[list].len() {
+        if let Stmt { kind: StmtKind::Sugar(StmtSugar::LocalIn { names, table }), span } =
+            tree.statements[list][index]
+        {
+            tree.statements.get_mut(list)[index].kind = local_in(tree, names, table, span.last());
+        }
     }
-    Ok(())
 }
 
 /// `local a, b in t` becomes `local a, b = t.a, t.b`, with `t` evaluated once.
@@ -76,10 +110,11 @@ fn lower_expression(tree: &mut Tree, sugar: ExprSugar, at: Pos) -> Expr {
     Expr { kind: ExprKind::Function(tree.add_function(Function { parameters, body, start })), at: end }
 }
 
-/// Puts a statement at the start of a block, without copying the others.
-fn prepend(tree: &mut Tree, block: BlockId, first: Stmt) {
+/// Puts statements at the start of a block, without copying the others.
+pub fn prepend(tree: &mut Tree, block: BlockId, first: Vec<Stmt>) {
     let Block { statements, entry, exit } = tree[block];
     let rest = tree.add_block(statements, entry, exit);
-    let end = tree.statements[statements].last().map_or(first.span, |last| last.span);
-    tree[block].statements = tree.statements.add([first, Stmt { kind: StmtKind::Splice(rest), span: end }]);
+    let end = tree.statements[statements].last().map_or(Span::at(entry), |last| last.span);
+    tree[block].statements =
+        tree.statements.add(first.into_iter().chain([Stmt { kind: StmtKind::Splice(rest), span: end }]));
 }

@@ -18,8 +18,7 @@ pub fn lower_all(tree: &mut Tree, listed: &[ExprId]) -> bool {
     for &expr in listed.iter().rev() {
         let ExprKind::Concat(written) = tree[expr].kind else { continue };
         let operands = flatten(tree, written);
-        let list = &tree.expr_lists[operands];
-        let is_range = list.len() <= 3 && list.iter().all(|&operand| may_be_number(tree, operand));
+        let is_range = may_be_range(tree, &tree.expr_lists[operands]);
         tree[expr].kind = if is_range {
             range_or_text(tree.at(tree[expr].at), operands)
         } else {
@@ -46,6 +45,10 @@ fn flatten(tree: &mut Tree, written: List<ExprId>) -> List<ExprId> {
     }
     leading.extend_from_slice(&tree.expr_lists[tail]);
     tree.expr_lists.add(leading)
+}
+
+pub fn may_be_range(tree: &Tree, operands: &[ExprId]) -> bool {
+    operands.len() <= 3 && operands.iter().all(|&operand| may_be_number(tree, operand))
 }
 
 fn may_be_number(tree: &Tree, expr: ExprId) -> bool {

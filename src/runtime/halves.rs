@@ -37,6 +37,8 @@ impl Loader {
             let first = self.compiler.compile(&Source { bytes: first, ..source.clone() }, options);
             Some((first.ok()?, later.ok()?.join().ok()?.ok()?))
         })?;
+        // The other half took the same stretch of time.
+        self.compiling += first.timings;
         let [first, second] = [first, second].map(|half| self.bytecode(lua, &half.into(), &source.name));
         Some(first.and_then(|first| {
             second.map(|second| Loaded {

@@ -12,7 +12,8 @@ macro_rules! modules {
 
 /// By their paths below `library/`; `require "mad.a.b"` loads `a/b`.
 const MODULES: &[(&str, &[u8])] = modules! {
-    "prelude" "positions" "namespace" "range" "typeid" "constant"
+    "prelude" "positions" "namespace" "range" "typeid" "constant" "lambda"
+    "tools/prompt" "tools/show" "tools/profiler" "tools/markup" "tester" "tester/assertions" "tester/reports"
     "object" "element" "sequence" "beam" "mtable" "survey" "madx"
     "model/record" "model/classes" "model/layout" "model/editor" "model/rows" "model/survey" "model/table"
     "model/formats" "model/particles"
@@ -36,5 +37,6 @@ pub fn options() -> Options {
 pub fn load(lua: &Lua, loader: &mut Loader, module: &str) -> Result<Option<Function>, Failure> {
     let Some(source) = source(module) else { return Ok(None) };
     let compiled = loader.compiler.compile(&source, &options())?;
+    loader.compiling += compiled.timings;
     Ok(Some(loader.bytecode(lua, &compiled.into(), &source.name)?.function))
 }

@@ -1,6 +1,7 @@
 //! Turns files and strings into LuaJIT functions.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
 use mlua::{Function, IntoLua, Lua, Value};
@@ -9,7 +10,7 @@ use super::Settings;
 use super::modules::{self, Freshness};
 use super::positions::{LIBRARY_PREFIX, Positions};
 use crate::source::io_cause;
-use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source};
+use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
 
 /// Which kinds of chunk a caller of `load` accepts.
 #[derive(Clone, Copy)]
@@ -52,6 +53,8 @@ pub struct Loader {
     pub(super) script_folders: Vec<PathBuf>,
     /// Whether any of the user's code is not MAD-X.
     pub(super) may_have_finalizers: bool,
+    pub(super) compiling: Timings,
+    pub(super) loading: Duration,
     warn: Box<dyn Fn(&Diagnostic)>,
 }
 
@@ -64,6 +67,8 @@ impl Loader {
             positions: Positions::default(),
             script_folders: Vec::new(),
             may_have_finalizers: false,
+            compiling: Timings::default(),
+            loading: Duration::ZERO,
             warn,
         }
     }
@@ -121,6 +126,7 @@ impl Loader {
             return loaded;
         } else {
             let compiled = self.compiler.compile(source, &self.settings.options)?;
+            self.compiling += compiled.timings;
             compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
             compiled.into()
         };
@@ -133,7 +139,9 @@ impl Loader {
             .load(bytecode.bytes())
             .set_name(format!("={name}").replace('\0', "?"))
             .set_mode(ChunkMode::Binary);
+        let start = Instant::now();
         let function = chunk.into_function().map_err(|error| Diagnostic::about_file(name, error))?;
+        self.loading += start.elapsed();
         let notes = bytecode.notes.as_ref();
         if let Some(notes) = notes {
             self.positions.register(&function, notes);

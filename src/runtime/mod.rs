@@ -15,6 +15,7 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::Path;
 use std::rc::Rc;
+use std::time::Duration;
 
 pub use mlua;
 use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
@@ -22,7 +23,7 @@ use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
 use self::loader::Loader;
 pub(crate) use self::loader::{is_bytecode, read};
 use self::state::State;
-use crate::{Diagnostic, Failure, Language, Options, Source};
+use crate::{Diagnostic, Failure, Language, Options, Source, Timings};
 
 #[derive(Debug)]
 pub enum Error {
@@ -103,6 +104,26 @@ impl Runtime {
         let natives = natives::table(state.lua(), &loader)?;
         let prelude = library::load(state.lua(), &mut loader.borrow_mut(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
+    }
+
+    /// A module of the library written in MAD.
+    pub(crate) fn library(&self, module: &str) -> Result<Table, Error> {
+        Ok(self.prelude.get::<Function>("require")?.call(module)?)
+    }
+
+    /// Tells the time spent so far in the compiler, and in LuaJIT's reading of bytecode.
+    pub fn clock(&self) -> impl Fn() -> (Timings, Duration) + use<> {
+        let loader = Rc::clone(&self.loader);
+        move || (loader.borrow().compiling, loader.borrow().loading)
+    }
+
+    /// Has `action` called before a program ends the process with `os.exit`.
+    pub(crate) fn before_exit(&self, action: &Function) -> Result<(), Error> {
+        Ok(self.prelude.get::<Function>("before_exit")?.call(action)?)
+    }
+
+    pub(crate) fn raw_state(&self) -> *mut mlua::ffi::lua_State {
+        self.state.raw()
     }
 
     /// For a process about to exit: runs the program's finalizers, but frees nothing if there can be none.

@@ -31,6 +31,10 @@ impl State {
         }
     }
 
+    pub fn raw(&self) -> *mut ffi::lua_State {
+        self.raw
+    }
+
     pub fn lua(&self) -> &Lua {
         &self.lua
     }

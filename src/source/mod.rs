@@ -147,9 +147,13 @@ impl<'a> SourceMap<'a> {
         LineCursor::new(&self.line_starts, self.skipped_lines)
     }
 
+    pub fn line_start(&self, chunk_line: u32) -> Option<Pos> {
+        self.line_starts.get(chunk_line.checked_sub(self.skipped_lines + 1)? as usize).copied()
+    }
+
     /// Where a chunk line starts, and its text without the line end.
     pub fn line(&self, chunk_line: u32) -> Option<(Pos, &[u8])> {
-        let start = *self.line_starts.get(chunk_line.checked_sub(self.skipped_lines + 1)? as usize)?;
+        let start = self.line_start(chunk_line)?;
         let file = self.file_at(start);
         let rest = &file.text[(start - file.start) as usize..];
         Some((start, &rest[..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())]))

@@ -125,7 +125,12 @@ impl Tree {
                 ExprKind::String(_) | ExprKind::Number(_) | ExprKind::Field { .. } | ExprKind::Method { .. }
             )
         };
-        self.exprs.iter().filter(is_literal).count() + self.fields.item_count() + self.literals.item_count()
+        self.exprs.iter().filter(is_literal).count() + self.fields.items().len() + self.literals.items().len()
+    }
+
+    /// All expressions so far, in no useful order. Some may no longer be part of the program.
+    pub fn all_exprs(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.exprs.len() as u32).map(ExprId)
     }
 
     pub fn without_parens(&self, mut expr: ExprId) -> ExprId {

@@ -3,7 +3,7 @@
 use super::{List, Symbol};
 use crate::source::{Pos, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ExprId(pub(super) u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -169,7 +169,16 @@ pub enum BinaryOp {
 pub const CONCAT_PRECEDENCE: u8 = 4;
 pub const UNARY_PRECEDENCE: u8 = 7;
 
+impl UnaryOp {
+    pub fn spelling(self) -> &'static str {
+        ["-", "not", "#"][self as usize]
+    }
+}
+
 impl BinaryOp {
+    pub fn spelling(self) -> &'static str {
+        ["+", "-", "*", "/", "%", "^", "==", "~=", "<", "<=", ">", ">=", "and", "or"][self as usize]
+    }
     #[inline]
     pub fn precedence(self) -> u8 {
         match self {

@@ -36,8 +36,9 @@ impl<T: Copy> Pool<T> {
         self.bounds.truncate(2);
     }
 
-    pub fn item_count(&self) -> usize {
-        self.items.len()
+    /// Of all lists.
+    pub fn items(&self) -> &[T] {
+        &self.items
     }
 
     #[inline]

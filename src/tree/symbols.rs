@@ -45,6 +45,10 @@ impl Symbols {
         self.bounds.len() - 1
     }
 
+    pub fn contains(&self, text: &[u8]) -> bool {
+        self.table.find(hash(text), |&known| &self[known] == text).is_some()
+    }
+
     pub fn intern(&mut self, text: &[u8]) -> Symbol {
         let hashed = hash(text);
         if let Some(&known) = self.table.find(hashed, |&known| &self[known] == text) {

@@ -11,6 +11,8 @@ mod expressions;
 mod rows;
 pub mod text;
 
+use std::time::{Duration, Instant};
+
 use self::rows::Rows;
 use crate::diagnostic::Problem;
 use crate::source::{LineCursor, Pos, SourceFile, SourceMap, Span, readable};
@@ -70,6 +72,7 @@ pub fn compile(
     sources: &SourceMap<'_>,
     builder: &mut Builder,
     tree: &mut Tree,
+    parsing: &mut Duration,
 ) -> Result<BlockId> {
     let (mut parser, mut memory) = (Parser::new(&file.text, file.start), Memory::default());
     let (mut make, mut out) = (tree.at(file.start), Vec::new());
@@ -77,7 +80,9 @@ pub fn compile(
     let marker = memchr::memchr(1, &file.text);
     memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, &file.text).count());
     loop {
+        let start = Instant::now();
         let part = parser.next_part(PART_SIZE, &mut tree.symbols, builder)?;
+        *parsing += start.elapsed();
         memory.constants.resize(tree.symbols.count(), None);
         memory.attribute_types.resize(tree.symbols.count(), None);
         let (make, source) = (tree.at(file.start), text::Source { text: &file.text, start: file.start });

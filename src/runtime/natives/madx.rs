@@ -9,14 +9,14 @@ use mlua::{BString, Function, Lua, LuaString, Table};
 use super::{Outcome, describe};
 use crate::runtime::loader::{Loaded, Loader, Mode};
 use crate::runtime::output;
-use crate::source::{io_cause, path_from_bytes, readable};
+use crate::source::{self, io_cause, path_from_bytes};
 use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
 use crate::{Language, Source, suggest};
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_file load_macro warn);
-    export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc);
+    export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
     natives.raw_set("skips_unsupported", settings.skip_unsupported)?;
@@ -58,7 +58,10 @@ fn warn(
     loader: &mut Loader,
     (place, message, notes): (BString, BString, BString),
 ) -> mlua::Result<()> {
-    loader.warn(Path::new(&*readable(&place)), format!("{}{}", readable(&message), readable(&notes)));
+    loader.warn(
+        Path::new(&*source::readable(&place)),
+        format!("{}{}", source::readable(&message), source::readable(&notes)),
+    );
     Ok(())
 }
 
@@ -102,7 +105,7 @@ fn is_attribute(_: &Lua, name: BString) -> mlua::Result<bool> {
 }
 
 fn closest(_: &Lua, (name, known): (BString, Vec<BString>)) -> mlua::Result<Option<String>> {
-    Ok(suggest::closest(&readable(&name), known.iter().filter_map(|name| str::from_utf8(name).ok()))
+    Ok(suggest::closest(&source::readable(&name), known.iter().filter_map(|name| str::from_utf8(name).ok()))
         .map(str::to_string))
 }
 
@@ -133,6 +136,10 @@ fn change_directory(_: &Lua, path: BString) -> Outcome<bool> {
     Ok(changed
         .map(|()| true)
         .map_err(|error| format!("cannot change to the folder {path}: {}", io_cause(&error))))
+}
+
+fn readable(_: &Lua, text: BString) -> mlua::Result<String> {
+    Ok(source::readable(&text).into_owned())
 }
 
 fn erf(_: &Lua, x: f64) -> mlua::Result<f64> {

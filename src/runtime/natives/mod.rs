@@ -25,13 +25,14 @@ use super::loader::{Loaded, Loader, Mode};
 use super::modules::{self, Search};
 use super::{library, positions};
 use crate::source::path_from_bytes;
-use crate::{Failure, Language, Source};
+use crate::{Disk, Failure, Files, Language, Source};
 
 pub type Outcome<T> = mlua::Result<Result<T, String>>;
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate);
+    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate search_beside find_module);
+    export!(natives, lua: identity);
     // These two make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
     natives.raw_set("make_madx", lua.create_function(move |lua, ()| madx::table(lua, &loader))?)?;
@@ -71,6 +72,7 @@ fn load_string(
         chunk_name: chunk_name[..].into(),
         path: path.as_deref(),
         first_line: 1,
+        earlier_locals: None,
     };
     // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
     Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
@@ -117,6 +119,27 @@ fn load_module(
 
 fn load_library(lua: &Lua, loader: &mut Loader, name: BString) -> mlua::Result<Option<mlua::Function>> {
     library::load(lua, loader, &name.to_string()).map_err(mlua::Error::external)
+}
+
+/// The file that `require` would load, and its identity.
+fn find_module(
+    lua: &Lua,
+    loader: &mut Loader,
+    (name, path): (BString, BString),
+) -> mlua::Result<(Option<BString>, Option<BString>)> {
+    let places = modules::places(&name, &loader.script_folders, &path, &path);
+    let found = places.iter().find_map(|place| place.source().or(place.bytecode()));
+    let found = found.map(|path| BString::from(path.as_os_str().as_encoded_bytes()));
+    Ok((found.clone(), found.map(|path| identity(lua, path)).transpose()?))
+}
+
+fn identity(_: &Lua, path: BString) -> mlua::Result<BString> {
+    Ok(Disk.identity(&path_from_bytes(&path)).into_os_string().into_encoded_bytes().into())
+}
+
+fn search_beside(_: &Lua, loader: &mut Loader, script: BString) -> mlua::Result<()> {
+    loader.add_script_folder(&path_from_bytes(&script));
+    Ok(())
 }
 
 fn rewrite(_: &Lua, loader: &mut Loader, message: BString) -> mlua::Result<BString> {

@@ -57,6 +57,30 @@ impl<'s> Input<'s> {
     }
 }
 
+/// Whether `text` can stand as a name in any version of Lua.
+pub fn is_plain_name(text: &[u8]) -> bool {
+    let mut tokens = Tokens::new(Input { text, start: 0, dialect: Dialect::Lua });
+    text.is_ascii() && tokens.next() == Some(Ok((0, Token::Name, text.len() as Pos)))
+}
+
+/// The comments of an input that parses: all that lies between its tokens and is not blank.
+pub fn comments(input: Input<'_>) -> Vec<Span> {
+    let (mut comments, mut at) = (Vec::new(), super::after_shebang(input.text) as Pos);
+    for (start, _, end) in Tokens::new(input).flatten().chain([(input.end(), Token::Comment, input.end())]) {
+        while at < start {
+            let length = match input.split(at).1 {
+                [b'-', b'-', rest @ ..] => 2 + lexer::comment_length(rest).unwrap_or(rest.len()),
+                [b'!', rest @ ..] => 1 + super::line_length(rest),
+                _ => 0,
+            } as Pos;
+            comments.extend((length > 0).then(|| Span::new(at, at + length)));
+            at += length.max(1);
+        }
+        at = end;
+    }
+    comments
+}
+
 pub fn parse(
     input: Input<'_>,
     tree: &mut Tree,

@@ -1,0 +1,41 @@
+//! `madc test`: finds the files, and hands them to `mad.tester`.
+
+use std::path::Path;
+
+use mlua::{Function, Table};
+
+use super::arguments::Test;
+use super::run::path_text;
+use super::{Outcome, Stop, batch, console, run};
+use crate::Language;
+use crate::runtime::Program;
+
+pub fn test(test: &Test) -> Outcome {
+    let runtime = run::start(&test.behaviour)?;
+    let targets = runtime.lua().create_table()?;
+    for target in &test.targets {
+        if !target.exists() && Language::of_path(target).is_none() && target.components().count() == 1 {
+            targets.raw_push(path_text(target))?;
+            continue;
+        }
+        let (inputs, errors) = batch::find_sources(std::slice::from_ref(target));
+        if let Some(error) = errors.into_iter().next() {
+            return Err(error.into());
+        }
+        for input in inputs.iter().filter(|input| Language::of_path(&input.path) != Some(Language::MadX)) {
+            let root = if target.is_dir() { target } else { target.parent().unwrap_or(Path::new("")) };
+            let fields = [("path", input.path.as_path()), ("relative", &input.relative), ("root", root)];
+            targets.raw_push(
+                runtime.lua().create_table_from(fields.map(|(name, path)| (name, path_text(path))))?,
+            )?;
+        }
+    }
+    let options: Table = runtime
+        .lua()
+        .create_table_from([("filter", test.filter.as_deref()), ("format", Some(&test.format))])?;
+    let function: Function = runtime.library("mad.tester")?.get("run_all")?;
+    let results = runtime
+        .call(&Program { function, language: None }, (targets, options))
+        .inspect_err(|_| console::tell("madc: the tests were cut short"))?;
+    if results.front().and_then(mlua::Value::as_boolean) == Some(true) { Ok(()) } else { Err(Stop::Fault) }
+}
