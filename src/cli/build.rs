@@ -66,6 +66,10 @@ fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
                     input.path.display()
                 )));
             }
+            None if Language::of_path(&output).is_some() => {
+                let name = output.display();
+                return Err(console::usage(format!("{name} is named like a source; bytecode goes in a .ljbc file")));
+            }
             None => jobs.push(Job { source: &input.path, output }),
         }
     }

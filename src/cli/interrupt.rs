@@ -1,4 +1,4 @@
-//! Ctrl-C at the prompt: makes the running code raise an error.
+//! Ctrl-C: makes the running code raise an error, so that its place is shown and its files are flushed.
 
 use std::ffi::c_int;
 use std::ptr;

@@ -7,7 +7,7 @@ use std::time::Instant;
 use mlua::{BString, Function, ObjectLike, Variadic};
 
 use super::arguments::{Behaviour, Run, RunSettings};
-use super::{Outcome, console, process, prompt};
+use super::{Outcome, console, interrupt, process, prompt};
 use crate::runtime::{self, Runtime};
 use crate::{Language, Source};
 
@@ -29,7 +29,7 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
     let (settings, started) = (&run.settings, Instant::now());
     let runtime = start(&settings.behaviour)?;
     let reports = prepare_reports(&runtime, settings, started)?;
-    let mut outcome = run_programs(&runtime, run, words);
+    let mut outcome = interrupt::allowing_interrupts(&runtime, || run_programs(&runtime, run, words));
     if settings.interactive || run.files.is_empty() && settings.code.is_empty() {
         let last_file = run.files.last().and_then(|path| Language::of_path(path));
         outcome = prompt::converse(

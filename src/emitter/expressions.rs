@@ -168,6 +168,10 @@ impl Emitter<'_> {
 
     fn let_values(&mut self, values: &[ExprId], body: ExprId, dst: Reg) -> Result<Value> {
         let (top, mut temps) = (self.top(), self.temps);
+        // LuaJIT could not name an operand in its messages if that shared a register with the result.
+        if dst == top {
+            self.reserve(1, self.tree[body].at)?;
+        }
         for (index, &value) in values.iter().enumerate() {
             // A local can stay where it is unless a later operand might assign to it.
             let is_plain =

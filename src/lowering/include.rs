@@ -16,6 +16,9 @@ const MAX_INCLUSIONS: usize = 65_536;
 
 pub fn parse(unit: &mut Unit<'_>, name: Symbol, span: Span) -> Result<StmtKind, Problem> {
     let name = path_from_bytes(&unit.tree.symbols[name]);
+    if name.as_os_str().is_empty() {
+        return Err(Problem::error(span, "`@include` needs the name of a file"));
+    }
     let sources = &unit.sources;
     let includer = sources.file_at(span.start);
     let chain: Vec<_> =

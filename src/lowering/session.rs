@@ -23,6 +23,15 @@ fn self_assignments(make: &mut Maker<'_>, names: &[Symbol]) -> Vec<Stmt> {
     names.iter().map(|&name| assign(name)).collect()
 }
 
+/// A tail call would drop the entry's frame, and with it the place of an error.
+fn without_tail_call(make: &mut Maker<'_>, values: List<ExprId>) -> Stmt {
+    let dots = make.expr(ExprKind::Vararg);
+    let returning = make.returning([dots]);
+    let callee = make.function(Parameters { names: List::EMPTY, vararg: true }, [returning]);
+    let call = make.expr(ExprKind::Call { callee, arguments: values });
+    make.returning([call])
+}
+
 fn with_keeping(tree: &mut Tree, block: BlockId, out: &mut Vec<Stmt>) {
     for statement in tree.body(block).to_vec() {
         let declared = match statement.kind {
@@ -34,8 +43,11 @@ fn with_keeping(tree: &mut Tree, block: BlockId, out: &mut Vec<Stmt>) {
             StmtKind::LocalFunction { name, .. } => vec![name],
             _ => Vec::new(),
         };
-        out.push(statement);
         let mut make = tree.at(statement.span.last());
+        out.push(match statement.kind {
+            StmtKind::Return(values) => without_tail_call(&mut make, values),
+            _ => statement,
+        });
         for binder in declared {
             let (keep, body) = (make.name(KEEP), self_assignments(&mut make, &[binder.name]));
             let holder = make.function(Parameters::NONE, body);

@@ -7,7 +7,7 @@ use mlua::Lua;
 
 use super::loader::{Loaded, Loader, Mode, read};
 use crate::source::path_from_bytes;
-use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Notes};
+use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Notes, Options};
 
 /// One place where a module may be: its sources in the order of preference, and its bytecode.
 pub struct Place {
@@ -106,9 +106,16 @@ pub fn own_source(bytecode: &Path, notes: &Notes) -> Freshness {
         return Freshness::NoSource;
     };
     match compare(notes, &bytecode.with_file_name(recorded.file_name().unwrap_or_default())) {
-        Freshness::NoSource => compare(notes, recorded),
+        Freshness::NoSource => compare(notes, &where_built(bytecode, recorded)),
         known => known,
     }
+}
+
+/// `recorded` starts at the folder that the build ran in, which is most likely this one or above the output.
+fn where_built(bytecode: &Path, recorded: &Path) -> PathBuf {
+    let output = std::path::absolute(bytecode).unwrap_or_default();
+    let above = output.ancestors().skip(1).map(|folder| folder.join(recorded));
+    [recorded.to_path_buf()].into_iter().chain(above).find(|path| path.is_file()).unwrap_or_default()
 }
 
 /// Whether one path could be the other, seen from another folder.
@@ -168,7 +175,10 @@ impl Loader {
         bytecode: Option<&Path>,
         language: Option<Language>,
     ) -> Result<Loaded, Failure> {
-        if let Some(path) = bytecode {
+        // Options given for this run outrank those that the bytecode was built with.
+        let Options { ranges, lambda_tables, ref include_folders, .. } = self.settings.options;
+        let has_options = !ranges || lambda_tables || !include_folders.is_empty();
+        if let Some(path) = bytecode.filter(|_| language == Some(Language::MadX) || !has_options) {
             match checked(path) {
                 Ok(bytecode)
                     if bytecode
@@ -192,10 +202,12 @@ impl Loader {
         let bytecode = checked(path)?;
         if let Some(notes) = &bytecode.notes
             && let Some(recorded) = notes.sources.first().map(|main| Path::new(&main.name))
-            && let source = later.iter().find_map(Place::source).unwrap_or(recorded)
+            && let guess = where_built(path, recorded)
+            && let source = later.iter().find_map(Place::source).unwrap_or(&guess)
             && let Freshness::Changed(changed) = compare(notes, source)
         {
-            if may_be_same(source, recorded) {
+            // A namesake in a folder above is worth a warning, but is not certain enough to be run.
+            if may_be_same(source, recorded) && (source != guess || guess == recorded) {
                 let message = format!(
                     "{} has changed since this was built; compiling the source instead",
                     changed.display()

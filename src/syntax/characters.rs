@@ -53,7 +53,10 @@ pub fn find_impostor(text: &[u8], start: Pos) -> Option<Problem> {
         let (name, plain) = impostor(character)?;
         let span = Span::new(start + offset as Pos, start + (offset + length) as Pos);
         let message = format!("{name} (U+{:04X}) cannot be used in code", character as u32);
-        Some(Problem::error(span, message).hint(format!("put {plain} in its place")))
+        Some(Problem::error(span, message).hint(match plain {
+            "nothing" => "delete it".to_string(),
+            _ => format!("put {plain} in its place"),
+        }))
     })
 }
 

@@ -44,3 +44,25 @@ fn nothing_is_overwritten_by_mistake() {
     folder.madc("build empty").fails(&["no source files"]);
     assert_eq!(folder.text("src/a.lua"), "x = 1");
 }
+
+#[test]
+fn stale_bytecode_is_noticed_from_the_output_folder() {
+    let folder = Folder::with(&[("s/a.mad", "return 1"), ("o/main.mad", "require 'a'")]);
+    folder.madc("build s -o o").ok();
+    folder.write("s/a.mad", "return 2");
+    crate::support::finish(folder.command(&["main.mad"]).current_dir(folder.path("o")), "").ends(0, &["s/a.mad"]);
+}
+
+#[test]
+fn options_of_the_run_outrank_bytecode_beside_a_source() {
+    let folder = Folder::with(&[("a.mad", "local a, b = 1, 2 return a..b")]);
+    folder.madc("build a.mad").ok();
+    folder.madc("--no-ranges -e print((require'a'))").prints("12\n");
+}
+
+#[test]
+fn bytecode_never_replaces_another_source() {
+    let folder = Folder::with(&[("a.mad", ""), ("b.mad", "keep = 1")]);
+    folder.madc("build a.mad -o b.mad").ends(2, &["named like a source"]);
+    assert_eq!(folder.text("b.mad"), "keep = 1");
+}

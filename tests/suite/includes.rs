@@ -69,3 +69,18 @@ fn run_time_positions_name_the_included_file() {
         }
     }
 }
+
+#[test]
+fn an_include_changes_nothing_else_that_a_program_can_see() {
+    let main = r#"local pcall, getinfo = pcall, debug.getinfo
+if ... then require "mod" assert(select(2, pcall(boom)) == "inc.mad:2: b") end
+print(pcall(function() error("deep", 3) end))
+print(pcall(error, "x", 2))
+print(pcall(function() coroutine.resume(1) end))
+print(select(2, pcall(getfenv, 2)) == _G, getinfo(-1), select(2, pcall(getinfo, 2, "l")).currentline)
+(function() setfenv(1, { p = print, x = 3 }) p(x) end)()"#
+        .replace("\n(", "\n;(");
+    let included = "function boom()\n  error 'b'\nend";
+    let folder = Folder::with(&[("main.mad", &main), ("mod.mad", "@include 'inc.mad'"), ("inc.mad", included)]);
+    folder.madc("main.mad include").prints(&folder.madc("main.mad").ok());
+}

@@ -12,6 +12,12 @@ mod limits;
 mod listings;
 mod madx;
 mod madx_from_mad;
+#[cfg(unix)]
+mod manual;
+#[cfg(unix)]
+mod prompt;
 mod running;
 mod scripts;
 mod support;
+mod tools;
+mod unit_tests;

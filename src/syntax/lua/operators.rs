@@ -41,8 +41,9 @@ pub(super) struct Link {
 impl Builder<'_> {
     #[inline]
     pub fn infix(&mut self, operand: ExprId, operand_end: Pos, operator: Operator, at: Pos) {
+        // `cond and \a (a) or \ b` means what it says.
         if matches!(self.tree[operand].kind, ExprKind::Sugar(ExprSugar::Lambda(_)))
-            && operator.pull().0 >= CONCAT_PRECEDENCE
+            && operator.pull().0 > BinaryOp::Or.precedence()
         {
             self.warnings.push(errors::operator_after_lambda(Span::at(at), self.input));
         }
