@@ -67,7 +67,7 @@ fn slips_are_syntax_errors() {
             "if (a = 1) { }",
             "if (a) { }",
             "a = b < 1;",
-            "if (a > 1) { } else if (a > 0) { }",
+            "q: quadrupole\nl = 1;",
             "while (a < 1) {\n a = 1;",
             "m: macro = { a = 1;",
             "/* open",
@@ -145,6 +145,11 @@ fn errors_show_the_macros_and_files_that_led_there() {
 }
 
 #[test]
+fn the_notes_of_a_cycle_name_its_variables() {
+    assert!(!madx("a := b; b := a; value, a;").fails(&["in `a`, read at"]).stderr.contains("`nil`"));
+}
+
+#[test]
 fn strict_and_skip_unsupported() {
     let folder = Folder::with(&[
         ("t.madx", "kqf = 1;\na: marker, at = kqf;\nb: marker, at = kqff;"),
@@ -167,6 +172,50 @@ fn stop_ends_the_run_and_return_the_file() {
         ("b.madx", "value, 1; return; value, 9;"),
     ]);
     assert_eq!(numbers(&folder.madc("run a.madx b.madx").ok()), [1.0, 2.0]);
+}
+
+#[test]
+fn return_in_a_macro_leaves_only_the_macro() {
+    let folder = Folder::with(&[
+        ("a.madx", "m: macro = { value, 1; return; value, 9; };\nexec, m;\ncall, file = b.madx;\nvalue, 3;"),
+        ("b.madx", "exec, m;\nvalue, 2;"),
+    ]);
+    assert_eq!(numbers(&folder.madc("a.madx").ok()), [1.0, 1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn beams_and_beta0_blocks_take_assignments() {
+    let source = "beam; beam->pc = 5; beam->particle = proton; b: beta0; b->betx := k; k = 3;
+        value, round(beam->energy), beam->mass - pmass, b->betx;";
+    assert_eq!(values(source), [5.0, 0.0, 3.0]);
+    madx("beam->enrgy = 1;").fails(&["t.madx:1:", "`beam` has no attribute `enrgy`"]);
+    madx("b0: beta0;\nb1->betx = 1;").fails(&["t.madx:2: unknown `beta0` block `b1`"]);
+    madx("q: marker;\nq->betx = 1;").fails(&["t.madx:2: a marker has no attribute `betx`"]);
+}
+
+#[test]
+fn shared_lines_and_numbered_rows() {
+    let source =
+        "d: drift, l = 1; shared c: line = (d d); r: line = (2*(d) c); beam; use, period = r; survey;
+        value, table(survey, d:2, s), table(survey, #e, s);";
+    assert_eq!(values(source), [2.0, 4.0]);
+}
+
+#[test]
+fn an_unknown_selected_column_is_a_warning() {
+    let source =
+        "q: quadrupole, l = 1; s: sequence, l = 1; q1: q, at = 0.5; endsequence; beam; use, sequence = s;
+        select, flag = survey, column = name, s, k1l, parent; survey, file = s.tfs;";
+    let folder = Folder::with(&[("t.madx", source)]);
+    folder.madc("t.madx").ends(0, &["t.madx:2: warning: the table `survey` has no column `k1l`"]);
+    assert_contains(&folder.text("s.tfs"), &["K1L", "PARENT", "\"Q\""]);
+    folder.madc("run --strict t.madx").fails(&["no column `k1l`"]);
+}
+
+#[test]
+fn the_example_ring_closes() {
+    let source = std::fs::read_to_string(repository("examples/ring.madx")).unwrap();
+    assert_contains(&madx(&source).ok(), &["3600.000 m", "360.000000 degrees", "0.000000 m"]);
 }
 
 #[test]

@@ -61,6 +61,28 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// The command that `owner->attribute = value` changes, unless it may be an element's attribute.
+    pub(super) fn owning_command(&self, owner: Symbol, arguments: List<Argument>) -> Option<&'static str> {
+        let symbols = &self.make.tree.symbols;
+        if dictionary::is_beam(&symbols[owner]) {
+            return Some("beam");
+        }
+        let attribute = &symbols[self.program.arguments[arguments][0].name?];
+        let is_of_beta0 = dictionary::element_attribute_type(attribute).is_none()
+            && matches!(dictionary::keyword(b"beta0"), Some(Keyword::Command(known)) if known.type_of(attribute).is_some());
+        is_of_beta0.then_some("beta0")
+    }
+
+    pub(super) fn command_update(&mut self, owner: Symbol, arguments: List<Argument>) -> Result<StmtKind> {
+        let (program, at) = (self.program, self.make.at);
+        let command = self.owning_command(owner, arguments).expect("any other is a row");
+        let fields = self.command_attributes(command, &program.arguments[arguments])?;
+        self.make.at = at;
+        let arguments =
+            [self.make.string(format!("update_{command}")), self.make.table(fields), self.string(owner)];
+        Ok(StmtKind::Call(self.library_call("command", arguments)))
+    }
+
     fn command_attributes(
         &mut self,
         command: &str,
@@ -171,7 +193,10 @@ fn as_madx_echoes(written: &[u8]) -> String {
         .filter(|inside| !inside.contains(')'))
     {
         Some(inside) => {
-            format!("table( {} )", inside.replace(',', " ").replace('[', " [ ").replace(']', " ]"))
+            format!(
+                "table( {} )",
+                inside.replace(',', " ").replace('[', " [ ").replace(']', " ]").replace(':', " : ")
+            )
         }
         None => written.replace("(-", "(0-"),
     }

@@ -185,7 +185,9 @@ impl Lowering<'_> {
                 StatementKind::Element { label, head, arguments } => {
                     self.add_row(label, head, arguments, false)?
                 }
-                StatementKind::SetAttribute { element, arguments } => {
+                StatementKind::SetAttribute { element, arguments }
+                    if self.owning_command(element, arguments).is_none() =>
+                {
                     self.add_row(None, element, arguments, true)?
                 }
                 _ => {
@@ -229,9 +231,8 @@ impl Lowering<'_> {
             StatementKind::While(arm) => {
                 self.arm(arm).map(|Arm { condition, body }| StmtKind::While { condition, body })?
             }
-            StatementKind::Element { .. } | StatementKind::SetAttribute { .. } => {
-                unreachable!("these are rows")
-            }
+            StatementKind::SetAttribute { element, arguments } => self.command_update(element, arguments)?,
+            StatementKind::Element { .. } => unreachable!("these are rows"),
         })
     }
 

@@ -111,6 +111,11 @@ pub fn keyword(name: &[u8]) -> Option<Keyword> {
     DICTIONARY.keywords.get(name).copied()
 }
 
+/// `beam` or `beam%sequence`, as they stand before `->`.
+pub fn is_beam(name: &[u8]) -> bool {
+    name == b"beam" || name.starts_with(b"beam%")
+}
+
 pub fn keywords() -> impl Iterator<Item = (&'static str, Keyword)> {
     DICTIONARY.keywords.iter().filter_map(|(name, &keyword)| Some((str::from_utf8(name).ok()?, keyword)))
 }

@@ -141,9 +141,6 @@ fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text
             problem.label(comment, "`!` starts a comment").hint("\"not equal\" is written `<>`")
         }
         (_, Some(Token::Assign)) if in_parentheses => problem.hint("to compare, write `==`"),
-        (_, Some(Token::Name(_))) if accepts("{") && text.slice(span).eq_ignore_ascii_case(b"if") => {
-            problem.hint("write `elseif`")
-        }
         _ => problem,
     }
 }

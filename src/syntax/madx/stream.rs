@@ -41,6 +41,8 @@ enum Context {
     Control,
     /// Between `macro` and its body.
     Macro,
+    /// After `line`.
+    Line,
     Other,
 }
 
@@ -48,8 +50,10 @@ enum Context {
 #[derive(Clone, Copy, PartialEq)]
 enum Next {
     Word,
-    /// The comma that may be left out after a command.
+    /// The comma that may be left out after a command or a class.
     Comma,
+    /// The comma that may be left out between the members of a line.
+    MemberComma,
     BareText,
     MacroBody,
     MacroName,
@@ -140,6 +144,7 @@ impl<'s> Stream<'s> {
         let ahead = self.ahead();
         let token = match (std::mem::replace(&mut self.next, Next::Word), ahead.first()?) {
             (Next::Comma, first) if !b",;}".contains(first) => Ok(Token::Comma),
+            (Next::MemberComma, &first) if self.brackets > 0 && raw::is_name_byte(first) => Ok(Token::Comma),
             (Next::BareText, first) if !b"\"'".contains(first) && !starts_with_call(ahead, b"tabstring") => {
                 let text = &ahead[..Some(raw::bare_length(ahead)).filter(|&length| length > 0)?];
                 self.start_token(ahead);
@@ -205,6 +210,9 @@ impl<'s> Stream<'s> {
                 Word::OpenBrace => self.open(Token::OpenBrace)?,
                 Word::CloseParen => {
                     self.brackets = self.brackets.saturating_sub(1);
+                    if let Context::Line = self.context {
+                        self.next = Next::MemberComma;
+                    }
                     Token::CloseParen
                 }
                 Word::CloseBrace => self.close_brace(),
@@ -308,7 +316,8 @@ impl<'s> Stream<'s> {
         if let [b';', rest @ ..] = self.ahead()
             && let next = raw::skip_blanks(rest)
             && (starts_with_call(next, b"elseif")
-                || after_word(next, b"else").is_some_and(|rest| rest.starts_with(b"{")))
+                || after_word(next, b"else")
+                    .is_some_and(|rest| rest.starts_with(b"{") || starts_with_call(rest, b"if")))
         {
             self.lexer.bump(self.lexer.remainder().len() - rest.len());
         }
@@ -322,6 +331,10 @@ impl<'s> Stream<'s> {
         match self.context {
             Context::Start => self.first_name(name),
             Context::AfterLabel => self.head(name),
+            Context::Line => {
+                self.next = Next::MemberComma;
+                Ok(Token::Name(name))
+            }
             _ if is_lookup => self.lookup(name),
             _ => Ok(Token::Name(name)),
         }
@@ -344,10 +357,23 @@ impl<'s> Stream<'s> {
         let (context, token) = match (&self.symbols[name], ahead) {
             (_, [b'=', ..] | [b':', b'=', ..]) => (Context::Other, Token::Name(name)),
             (_, [b':', ..]) => (Context::Label, Token::Name(name)),
-            (_, [b'-', b'>', ..]) => (Context::Element, Token::Name(name)),
+            (word, [b'-', b'>', ..]) => match dictionary::keyword(b"beam") {
+                Some(Keyword::Command(known)) if dictionary::is_beam(word) => {
+                    (Context::Command(known), Token::Name(name))
+                }
+                _ => (Context::Element, Token::Name(name)),
+            },
             (b"if", [b'(', ..]) => (Context::Control, Token::If),
             (b"elseif", [b'(', ..]) => (Context::Control, Token::ElseIf),
             (b"while", [b'(', ..]) => (Context::Control, Token::While),
+            (b"else", _) if starts_with_call(ahead, b"if") => {
+                self.lexer.bump(self.lexer.remainder().len() - ahead.len() + b"if".len());
+                (Context::Control, Token::ElseIf)
+            }
+            // Before a label, `shared` means nothing.
+            (b"shared", _) if before_name && starts_with_label(ahead) => {
+                return self.word().unwrap_or(Ok(Token::Name(name)));
+            }
             (b"else", _) => (Context::Control, Token::Else),
             (b"real" | b"shared", _) if before_name => qualifier(false, false),
             (b"int", _) if before_name => qualifier(true, false),
@@ -366,7 +392,7 @@ impl<'s> Stream<'s> {
         let word = &self.symbols[name];
         if is_labelled && matches!(word, b"line" | b"macro") {
             let (context, token) =
-                if word == b"line" { (Context::Other, Token::Line) } else { (Context::Macro, Token::Macro) };
+                if word == b"line" { (Context::Line, Token::Line) } else { (Context::Macro, Token::Macro) };
             self.context = context;
             return Ok(token);
         }
@@ -384,9 +410,21 @@ impl<'s> Stream<'s> {
             }
             _ => {
                 self.context = Context::Element;
+                if self.attribute_follows() {
+                    self.next = Next::Comma;
+                }
                 Ok(Token::Name(name))
             }
         }
+    }
+
+    /// `quadrupole l = 3`. On a later line, `l = 3` is more likely a statement after a missing `;`.
+    #[inline]
+    fn attribute_follows(&self) -> bool {
+        let rest = self.lexer.remainder();
+        let rest = &rest[rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()..];
+        rest.first().is_some_and(u8::is_ascii_alphabetic)
+            && matches!(after_name(rest), [b'=', ..] | [b':', b'=', ..])
     }
 
     /// `start, at = 0` places a marker, although `start` is also a command.
@@ -428,6 +466,15 @@ fn after_word<'t>(text: &'t [u8], word: &[u8]) -> Option<&'t [u8]> {
     let (start, rest) = text.split_at_checked(word.len())?;
     (start.eq_ignore_ascii_case(word) && !rest.first().is_some_and(|&byte| raw::is_name_byte(byte)))
         .then(|| raw::skip_blanks(rest))
+}
+
+fn after_name(text: &[u8]) -> &[u8] {
+    raw::skip_blanks(&text[text.iter().take_while(|&&byte| raw::is_name_byte(byte)).count()..])
+}
+
+fn starts_with_label(text: &[u8]) -> bool {
+    let rest = after_name(text);
+    matches!(rest, [b':' | b'(', ..]) && !rest.starts_with(b":=")
 }
 
 #[inline]
