@@ -86,3 +86,37 @@ fn a_failed_edit_changes_nothing_and_missing_parts_are_named() {
     mad("MAD.survey { sequence = MADX.ring, nslice = 4 }")
         .fails(&["t.mad:2: madc's `survey` does not have the attribute 'nslice'"]);
 }
+
+#[test]
+fn csv_is_read_back() {
+    let code = r#"local t = MAD.mtable 't' { {'name'}, 'x' } + { '=a,"b\n', -0.1 } + { 'c', 1/3 }
+        t:write 't.csv' local u = MAD.mtable:read 't.csv' print(#u, u[1].name == t[1].name, u.x[1], u.c.x == 1/3)"#;
+    let folder = Folder::new();
+    folder.run(&["run", "-e", code]).prints("2\ttrue\t-0.1\ttrue\n");
+    for (text, message) in [
+        ("a,b\r\n1,2\r\n3\r\n", "t.csv:3: this line has 1 values for 2 columns"),
+        ("a\n\"x\n", "t.csv:2: these quotes are never closed"),
+        ("a\n\"x\"y\n", "t.csv:2: a comma must follow"),
+        ("a,a\n", "t.csv:1: two columns are named `a`"),
+        ("", "t.csv:1: the names of the columns are missing"),
+    ] {
+        folder.write("t.csv", text);
+        folder.run(&["run", "-e", "MAD.mtable:read 't.csv'"]).fails(&[message]);
+    }
+}
+
+#[test]
+fn pairs_lists_what_madx_has_defined() {
+    let code = "for name, value in pairs(MADX) do print(name, tonumber(value) or value.kind) end";
+    Folder::with(&[("t.madx", "a = 1; b := 2*a; m: marker;")])
+        .run(&["run", "t.madx", "-e", code])
+        .prints("a\t1\nb\t2\nm\tmarker\ntwiss_tol\t1e-06\n");
+}
+
+#[test]
+fn sorting_a_survey_leaves_the_lattice_alone_and_missing_methods_are_named() {
+    mad(r"local t = MAD.survey { sequence = MADX.ring }:sort(\a, b a.s > b.s) print(t.s[1], t['mq.1'].s, t.l:sum())")
+        .prints("10\t1.5\t10\n");
+    mad("MAD.survey { sequence = MADX.ring }.x:fft()")
+        .fails(&["t.mad:2: madc's table columns do not have `fft`"]);
+}
