@@ -98,6 +98,12 @@ class Bench:
             row("LHC `call` and `use`" + suffix, "MAD-X", source, madx)
             row("the same from .ljbc", "MAD-X", bytecode, madx)
 
+    def export(self) -> None:
+        self.prepare(self.madc("export", "lhc.seq", "injection_optics.madx", "-o", "exported.ljbc"))
+        exported = self.madng(self.file("exported.mad", "dofile 'exported.ljbc'"))
+        own = self.madng(self.file("own.mad", "MADX:load 'lhc.seq' MADX:load 'injection_optics.madx'"))
+        self.pair("MAD-NG loading the exported LHC", "its own `MADX:load`", exported, own)
+
     def growth(self) -> None:
         texts = [(self.lhc / name).read_text(errors="surrogateescape") for name in ("lhc.seq", "injection_optics.madx")]
         one, *larger = side_by_side([self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7)
@@ -143,7 +149,7 @@ def same_luajit() -> Path:
 
 
 GROUPS: list[Callable[[Bench], None]] = [
-    Bench.start, Bench.compile, Bench.programs, Bench.lattice, Bench.growth, Bench.loops, Bench.size, Bench.thesis,
+    Bench.start, Bench.compile, Bench.programs, Bench.lattice, Bench.export, Bench.growth, Bench.loops, Bench.size, Bench.thesis,
 ]
 
 

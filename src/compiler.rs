@@ -51,6 +51,8 @@ pub struct Source<'a> {
     pub first_line: u32,
     /// For an entry at the prompt: the locals of the entries before it.
     pub(crate) earlier_locals: Option<&'a [String]>,
+    /// For a bundle: the strings that its loader finds in the local `payload`.
+    pub(crate) payload: &'a [&'a [u8]],
 }
 
 impl<'a> Source<'a> {
@@ -64,6 +66,7 @@ impl<'a> Source<'a> {
             path: Some(path),
             first_line: 1,
             earlier_locals: None,
+            payload: &[],
         }
     }
 
@@ -75,8 +78,9 @@ impl<'a> Source<'a> {
             name: name.to_string(),
             chunk_name: format!("={name}").into_bytes().into(),
             path: None,
-            earlier_locals: None,
             first_line: 1,
+            earlier_locals: None,
+            payload: &[],
         }
     }
 }
@@ -235,6 +239,7 @@ pub(crate) struct Unit<'a> {
     pub languages: Vec<Language>,
     stacks: &'a mut syntax::Buffers,
     pub earlier_locals: Option<&'a [String]>,
+    pub payload: &'a [&'a [u8]],
     pub warnings: Vec<Problem>,
     parsing: Duration,
 }
@@ -261,6 +266,7 @@ impl<'a> Unit<'a> {
             languages: Vec::new(),
             stacks,
             earlier_locals,
+            payload: source.payload,
             warnings: Vec::new(),
             parsing,
         })

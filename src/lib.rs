@@ -11,6 +11,8 @@
 //! A program travels one way: `syntax` builds a surface `tree`, `lowering` reduces it to the core, and the
 //! `emitter` writes the dump. With the `runtime` feature, [`runtime`] runs it.
 
+#[cfg(feature = "cli")]
+mod bundle;
 mod compiler;
 mod diagnostic;
 mod emitter;

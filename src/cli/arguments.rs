@@ -44,6 +44,14 @@ pub enum Command {
     /// Compile fully, write and run nothing, and report errors and warnings
     #[command(after_help = "Examples:\n  madc check lib job.mad\n  madc check --format json job.mad")]
     Check(Check),
+    /// Pack a program and all that it loads into one .ljbc file or executable
+    #[command(
+        after_help = "Examples:\n  madc bundle job.mad -o job.ljbc\n  madc bundle job.mad --with 'optics.*' --exe -o job"
+    )]
+    Bundle(Bundle),
+    /// Run MAD-X input and write its lattice for MAD-NG
+    #[command(after_help = "Examples:\n  madc export ring.seq ring.str -o ring.ljbc")]
+    Export(Export),
     /// Show a stage of the compiler
     #[command(after_help = "Examples:\n  madc dump --as bytecode job.mad")]
     Dump(Dump),
@@ -175,6 +183,63 @@ pub struct Build {
     /// Leave out line numbers and variable names
     #[arg(long)]
     pub strip: bool,
+    /// What will run the output
+    #[arg(long, value_enum, default_value_t = Target::Madc)]
+    pub target: Target,
+    /// Also redo what is up to date
+    #[arg(long)]
+    pub force: bool,
+    /// Write the outputs' dependencies as rules for Make
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Target {
+    Madc,
+    /// MAD-NG, with its own library
+    Madng,
+}
+
+#[derive(Args)]
+pub struct Bundle {
+    /// The file that the program starts with
+    pub entry: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Add what is named only at run time: a module, `package.*`, a file or a folder
+    #[arg(long, value_name = "NAME")]
+    pub with: Vec<String>,
+    /// Make an executable that needs no madc installed
+    #[arg(long)]
+    pub exe: bool,
+    /// Leave out line numbers and variable names
+    #[arg(long)]
+    pub strip: bool,
+    /// Write the output's dependencies as a rule for Make
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
+    /// Accepted as for `build`; it does not change the output
+    #[arg(short, long, value_name = "N", hide = true)]
+    pub jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// The input, run in order in one state
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// A .ljbc file, or a .mad file to read
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Give each rbend its arc as `l`, so that MAD-NG has MAD-X's geometry
+    #[arg(long)]
+    pub arc_lengths: bool,
+    #[command(flatten)]
+    pub behaviour: Behaviour,
 }
 
 #[derive(Args)]

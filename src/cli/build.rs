@@ -1,12 +1,20 @@
 //! `madc build`.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use super::arguments::Build;
+use madc_bytecode::stamp;
+
+use super::arguments::{Build, Target};
 use super::batch::{self, Input};
-use super::{Outcome, Stop, console};
-use crate::{Compiler, Diagnostic, Disk, Failure, Files, Language, Options, Source, runtime};
+use super::progress::Progress;
+use super::{Outcome, Stop, console, depfile};
+use crate::{
+    Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Notes, Options, Source, SourceNote,
+    runtime,
+};
 
 struct Job<'a> {
     source: &'a Path,
@@ -17,17 +25,38 @@ pub fn build(build: &Build) -> Outcome {
     let (inputs, errors) = batch::find_sources(&build.batch.paths);
     errors.iter().for_each(console::report);
     let jobs = plan(build, &inputs)?;
-    let options = Options { strip: build.strip, ..build.batch.compilation.options() };
-    let mut outcome = if errors.is_empty() { Ok(()) } else { Err(Stop::Fault) };
-    for result in
-        batch::in_parallel(&jobs, build.batch.jobs, |compiler, job| build_one(compiler, job, build, &options))
-    {
+    let mut options = Options { strip: build.strip, ..build.batch.compilation.options() };
+    if build.target == Target::Madng {
+        if options.lambda_tables {
+            return Err(console::usage(
+                "lambda tables need madc's library, so they cannot go with `--target madng`",
+            ));
+        }
+        options.ranges = false;
+    }
+    let progress = Progress::new(jobs.len());
+    let results = batch::in_parallel(&jobs, build.batch.jobs, |compiler, job| {
+        let result = build_one(compiler, job, build, &options);
+        progress.advance();
+        result
+    });
+    drop(progress);
+    let (mut outcome, mut rules) = (if errors.is_empty() { Ok(()) } else { Err(Stop::Fault) }, Vec::new());
+    for (job, result) in jobs.iter().zip(results) {
         match result {
-            Ok(warnings) => warnings.iter().for_each(console::report),
+            Ok((notes, warnings)) => {
+                warnings.iter().for_each(console::report);
+                rules.push((
+                    &*job.output,
+                    Vec::from_iter(notes.sources.into_iter().map(|note| note.name.into())),
+                ));
+            }
             Err(failure) => outcome = Err(failure.into()),
         }
     }
-    outcome
+    outcome?;
+    let rules = || rules.iter().map(|(output, sources)| (*output, &sources[..]));
+    build.depfile.iter().try_for_each(|path| depfile::write(path, rules()))
 }
 
 fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
@@ -68,7 +97,9 @@ fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
             }
             None if Language::of_path(&output).is_some() => {
                 let name = output.display();
-                return Err(console::usage(format!("{name} is named like a source; bytecode goes in a .ljbc file")));
+                return Err(console::usage(format!(
+                    "{name} is named like a source; bytecode goes in a .ljbc file"
+                )));
             }
             None => jobs.push(Job { source: &input.path, output }),
         }
@@ -81,13 +112,70 @@ fn build_one(
     job: &Job<'_>,
     build: &Build,
     options: &Options,
-) -> Result<Vec<Diagnostic>, Failure> {
+) -> Result<(Notes, Vec<Diagnostic>), Failure> {
     let (path, bytes) = console::read(job.source)?;
     if runtime::is_bytecode(path, &bytes) {
         return Err(Diagnostic::about_file(path.display(), "this is bytecode already").into());
     }
-    let compiled =
-        compiler.compile(&Source::file(path, build.batch.compilation.language_of(path), &bytes), options)?;
-    runtime::output::write(&job.output, &compiled.bytecode, true)?;
-    Ok(compiled.warnings)
+    let source = Source::file(path, build.batch.compilation.language_of(path), &bytes);
+    let old = (!build.force && job.output.is_file()).then(|| Disk.read(&job.output).ok()).flatten();
+    let (notes, warnings) = match old.clone().and_then(|old| current_notes(old, &source, options)) {
+        Some(notes) => (notes, Vec::new()),
+        None => {
+            let compiled = compiler.compile(&source, options)?;
+            refuse_madx_for_madng(build, &compiled.notes)?;
+            if old.as_ref() != Some(&compiled.bytecode) {
+                runtime::output::write(&job.output, &compiled.bytecode, true)?;
+            }
+            (compiled.notes, compiled.warnings)
+        }
+    };
+    refuse_madx_for_madng(build, &notes)?;
+    if build.depfile.is_some() {
+        keep_newer(&job.output, &notes);
+    }
+    Ok((notes, warnings))
+}
+
+/// The notes of an earlier output, if building again would give the same bytes.
+fn current_notes(old: Vec<u8>, source: &Source<'_>, options: &Options) -> Option<Notes> {
+    let notes = Bytecode::check(old).ok()?.notes?;
+    let (main, included) = notes.sources.split_first()?;
+    // An include from elsewhere may since have got a namesake that comes earlier in the search.
+    let folder = source.path?.parent()?;
+    let is_beside = |path: &Path| {
+        path.starts_with(folder) && !options.include_folders.iter().any(|other| path.starts_with(other))
+    };
+    let is_unchanged = |note: &SourceNote| {
+        let path = Path::new(&note.name);
+        is_beside(path) && Disk.read(path).is_ok_and(|bytes| stamp::hash(&bytes) == note.hash)
+    };
+    let is_current = notes.fingerprint == Notes::fingerprint_of(source, options)
+        && main.hash == stamp::hash(source.bytes)
+        && included.iter().all(is_unchanged);
+    is_current.then_some(notes)
+}
+
+fn refuse_madx_for_madng(build: &Build, notes: &Notes) -> Result<(), Diagnostic> {
+    let is_madx = |(index, note): &(usize, &SourceNote)| match index {
+        0 => notes.language == Language::MadX,
+        _ => Language::of_path(Path::new(&note.name)) == Some(Language::MadX),
+    };
+    match notes.sources.iter().enumerate().find(is_madx).filter(|_| build.target == Target::Madng) {
+        Some((_, note)) => Err(Diagnostic::about_file(
+            &note.name,
+            "compiled MAD-X runs only in madc; `madc export` writes a lattice for MAD-NG",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Make goes by times, and would ask for ever for an output that is older than a source saved unchanged.
+fn keep_newer(output: &Path, notes: &Notes) {
+    let modified = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    if notes.sources.iter().any(|note| modified(Path::new(&note.name)) > modified(output)) {
+        // Failing costs only a needless call of madc.
+        let _ =
+            File::options().append(true).open(output).and_then(|file| file.set_modified(SystemTime::now()));
+    }
 }

@@ -3,13 +3,18 @@
 mod arguments;
 mod batch;
 mod build;
+mod bundle;
 mod check;
 mod console;
+mod depfile;
 mod dump;
+mod executable;
+mod export;
 
 mod interrupt;
 mod manual;
 mod process;
+mod progress;
 mod prompt;
 mod run;
 mod test;
@@ -32,18 +37,27 @@ pub fn main() -> ExitCode {
     process::end_quietly_on_closed_pipe();
     process::keep_large_buffers_mapped();
     let words: Vec<OsString> = std::env::args_os().collect();
-    let outcome = arguments::parse(&words).and_then(|command| match command {
-        Command::Run(arguments) => run::run(&arguments, &words),
+    let outcome = match executable::embedded() {
+        Some(bundle) => executable::run(&bundle, &words),
+        None => arguments::parse(&words).and_then(|command| obey(command, &words)),
+    };
+    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+}
+
+fn obey(command: Command, words: &[OsString]) -> Outcome {
+    match command {
+        Command::Run(arguments) => run::run(&arguments, words),
+        Command::Bundle(arguments) => bundle::bundle(&arguments),
+        Command::Export(arguments) => export::export(&arguments),
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Dump(arguments) => dump::dump(&arguments),
         Command::Repl(behaviour) => run::run(
             &Run { settings: RunSettings { behaviour, ..RunSettings::default() }, ..Run::default() },
-            &words,
+            words,
         ),
         Command::Test(arguments) => test::test(&arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),
-    });
-    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+    }
 }

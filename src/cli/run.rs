@@ -1,14 +1,14 @@
 //! `madc run`, and `madc FILE`.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use mlua::{BString, Function, ObjectLike, Variadic};
 
-use super::arguments::{Behaviour, Run, RunSettings};
+use super::arguments::{Behaviour, Compilation, Run, RunSettings};
 use super::{Outcome, console, interrupt, process, prompt};
-use crate::runtime::{self, Runtime};
+use crate::runtime::{self, Program, Runtime};
 use crate::{Language, Source};
 
 pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
@@ -73,6 +73,25 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
     Ok(reports)
 }
 
+fn load(runtime: &Runtime, path: &Path, compilation: &Compilation) -> Outcome<Program> {
+    if path != Path::new("-") {
+        return Ok(runtime.load_script(path, compilation.language)?);
+    }
+    let (name, bytes) = console::read(path)?;
+    Ok(runtime.load(&Source::text(&name.to_string_lossy(), compilation.language_of(path), &bytes))?)
+}
+
+/// For the commands that go on to work with what the files define.
+pub fn run_files(runtime: &Runtime, files: &[PathBuf], behaviour: &Behaviour) -> Outcome {
+    for path in files {
+        let program = load(runtime, path, &behaviour.compilation)?;
+        if program.asks_to_stop(&runtime.call(&program, ())?) {
+            break;
+        }
+    }
+    Ok(())
+}
+
 fn run_programs(runtime: &Runtime, run: &Run, words: &[OsString]) -> Outcome {
     let compilation = &run.settings.behaviour.compilation;
     let arguments =
@@ -82,12 +101,7 @@ fn run_programs(runtime: &Runtime, run: &Run, words: &[OsString]) -> Outcome {
     };
     for path in &run.files {
         name_script(path)?;
-        let program = if path == Path::new("-") {
-            let (name, bytes) = console::read(path)?;
-            runtime.load(&Source::text(&name.to_string_lossy(), compilation.language_of(path), &bytes))?
-        } else {
-            runtime.load_script(path, compilation.language)?
-        };
+        let program = load(runtime, path, compilation)?;
         if program.asks_to_stop(&runtime.call(&program, arguments())?) {
             break;
         }

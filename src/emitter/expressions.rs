@@ -169,7 +169,8 @@ impl Emitter<'_> {
     fn let_values(&mut self, values: &[ExprId], body: ExprId, dst: Reg) -> Result<Value> {
         let (top, mut temps) = (self.top(), self.temps);
         // LuaJIT could not name an operand in its messages if that shared a register with the result.
-        if dst == top {
+        if dst == top && !values.iter().all(|&value| self.tree[value].kind.is_constant()) {
+            self.load(Value::Constant(Constant::Nil), dst, self.tree[body].at)?;
             self.reserve(1, self.tree[body].at)?;
         }
         for (index, &value) in values.iter().enumerate() {

@@ -2,11 +2,15 @@
 
 mod from_lua;
 mod from_madx;
+#[cfg(feature = "runtime")]
+mod madx_as_mad;
 mod node;
 mod places;
 mod print;
 mod print_expressions;
 
+#[cfg(feature = "runtime")]
+pub use madx_as_mad::madx_as_mad;
 pub use node::Node;
 pub use print::{Style, print};
 

@@ -79,6 +79,14 @@ impl Node {
         }
     }
 
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.fields.iter().find_map(|(known, value)| (known == name).then_some(value))
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        if let Value::Text(bytes) = self.get(name)? { str::from_utf8(bytes).ok() } else { None }
+    }
+
     pub fn json(&self) -> String {
         let mut out = String::new();
         self.write_json(&mut out);
@@ -132,7 +140,7 @@ impl Node {
 }
 
 impl Value {
-    fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         let items = if let Self::List(items) = self { items } else { std::slice::from_ref(self) };
         items.iter().filter_map(|item| if let Self::Node(node) = item { Some(&**node) } else { None })
     }

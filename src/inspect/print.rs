@@ -104,7 +104,7 @@ impl Printer<'_> {
                 self.depth -= 1;
                 self.new_line();
                 self.put("end");
-            } else if index > 0 && self.out[start..].starts_with('(') {
+            } else if self.out[start..].starts_with('(') {
                 self.out.insert(start, ';');
             }
         }

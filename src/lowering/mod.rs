@@ -58,6 +58,12 @@ pub fn lower(unit: &mut Unit<'_>, chunk: BlockId) -> Result<BlockId, Problem> {
     if has_lambda_tables {
         prologue.extend(lambda_tables::prologue(tree));
     }
+    if !unit.payload.is_empty() {
+        let mut make = tree.at(0);
+        let strings: Vec<_> = unit.payload.iter().map(|bytes| make.string(bytes)).collect();
+        let list = make.array(strings);
+        prologue.push(make.local("payload", list));
+    }
     if let Some(earlier) = unit.earlier_locals {
         session::wrap(tree, chunk, earlier);
     }

@@ -18,7 +18,7 @@ const MODULES: &[(&str, &[u8])] = modules! {
     "model/record" "model/classes" "model/layout" "model/editor" "model/rows" "model/survey" "model/table"
     "model/formats" "model/particles"
     "madx/runtime" "madx/report" "madx/state" "madx/variables" "madx/functions" "madx/random" "madx/elements"
-    "madx/lines" "madx/macros" "madx/beams" "madx/selection" "madx/lookup" "madx/output" "madx/inventory"
+    "madx/lines" "madx/macros" "madx/beams" "madx/selection" "madx/lookup" "madx/output" "madx/inventory" "madx/export"
     "madx/commands/sequences" "madx/commands/output" "madx/commands/files" "madx/commands/selection"
     "madx/commands/seqedit" "madx/commands/tables" "madx/commands/survey" "madx/commands/save"
 };
@@ -27,6 +27,16 @@ pub fn source(module: &str) -> Option<Source<'static>> {
     let path = module.strip_prefix("mad.")?.replace('.', "/");
     let &(_, text) = MODULES.iter().find(|(known, _)| *known == path)?;
     Some(Source::text(&format!("{LIBRARY_PREFIX}{module}"), Language::Mad, text))
+}
+
+/// The module behind a member of `MAD`, as `library/namespace.mad` has it.
+pub fn home_of(member: &str) -> Option<String> {
+    let name = match member {
+        "nrange" | "logrange" | "nlogrange" => "range",
+        "sequence" => "element",
+        own => own,
+    };
+    Some(format!("mad.{name}")).filter(|module| source(module).is_some())
 }
 
 /// The library calls `MAD.range` where it means one, so its concatenations need no test.

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
-use mlua::{Function, IntoLua, Lua, Value};
+use mlua::{Function, IntoLua, Lua, LuaString, Value};
+use rustc_hash::FxHashMap;
 
 use super::Settings;
 use super::modules::{self, Freshness};
 use super::positions::{LIBRARY_PREFIX, Positions};
-use crate::source::io_cause;
+use crate::source::{io_cause, readable};
 use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
 
 /// Which kinds of chunk a caller of `load` accepts.
@@ -53,6 +54,8 @@ pub struct Loader {
     pub(super) script_folders: Vec<PathBuf>,
     /// Whether any of the user's code is not MAD-X.
     pub(super) may_have_finalizers: bool,
+    /// The files in the bundles that have been loaded, by name, or by their caller's name, a zero and theirs.
+    pub(super) bundled: FxHashMap<Vec<u8>, LuaString>,
     pub(super) compiling: Timings,
     pub(super) loading: Duration,
     warn: Box<dyn Fn(&Diagnostic)>,
@@ -67,6 +70,7 @@ impl Loader {
             positions: Positions::default(),
             script_folders: Vec::new(),
             may_have_finalizers: false,
+            bundled: FxHashMap::default(),
             compiling: Timings::default(),
             loading: Duration::ZERO,
             warn,
@@ -107,6 +111,20 @@ impl Loader {
             self.warn(path, format!("{} has changed since this was built from it", source.display()));
         }
         self.bytecode(lua, &bytecode, &path.display().to_string())
+    }
+
+    pub(super) fn bundled_file(
+        &mut self,
+        lua: &Lua,
+        name: &[u8],
+        caller: Option<&[u8]>,
+    ) -> Option<Result<Loaded, Failure>> {
+        let caller = caller.unwrap_or_default();
+        let folder = &caller[..caller.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1)];
+        let plain = name.strip_prefix(b"./").unwrap_or(name);
+        let keys = [[caller, b"\0", name].concat(), name.to_vec(), plain.to_vec(), [folder, plain].concat()];
+        let dump = keys.iter().find_map(|key| self.bundled.get(key))?.as_bytes();
+        Some(self.chunk(lua, &Source::text(&readable(name), Language::Mad, &dump), Mode::ANY, false))
     }
 
     pub(super) fn chunk(

@@ -2,9 +2,9 @@
 
 mod halves;
 mod heap;
-mod library;
+pub(crate) mod library;
 mod loader;
-mod modules;
+pub(crate) mod modules;
 mod natives;
 pub(crate) mod output;
 mod positions;
@@ -22,6 +22,7 @@ use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
 
 use self::loader::Loader;
 pub(crate) use self::loader::{is_bytecode, read};
+pub(crate) use self::positions::short_name;
 use self::state::State;
 use crate::{Diagnostic, Failure, Language, Options, Source, Timings};
 

@@ -32,6 +32,10 @@ impl Place {
         self.sources.iter().map(PathBuf::as_path).find(|path| path.is_file())
     }
 
+    pub fn folder(self) -> Option<PathBuf> {
+        self.sources[0].parent().map(Path::to_path_buf)
+    }
+
     pub fn bytecode(&self) -> Option<&Path> {
         self.bytecode.as_deref().filter(|path| path.is_file())
     }

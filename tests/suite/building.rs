@@ -50,7 +50,8 @@ fn stale_bytecode_is_noticed_from_the_output_folder() {
     let folder = Folder::with(&[("s/a.mad", "return 1"), ("o/main.mad", "require 'a'")]);
     folder.madc("build s -o o").ok();
     folder.write("s/a.mad", "return 2");
-    crate::support::finish(folder.command(&["main.mad"]).current_dir(folder.path("o")), "").ends(0, &["s/a.mad"]);
+    crate::support::finish(folder.command(&["main.mad"]).current_dir(folder.path("o")), "")
+        .ends(0, &["s/a.mad"]);
 }
 
 #[test]
@@ -65,4 +66,43 @@ fn bytecode_never_replaces_another_source() {
     let folder = Folder::with(&[("a.mad", ""), ("b.mad", "keep = 1")]);
     folder.madc("build a.mad -o b.mad").ends(2, &["named like a source"]);
     assert_eq!(folder.text("b.mad"), "keep = 1");
+}
+
+#[test]
+fn only_what_changed_is_built_again() {
+    let folder = Folder::with(&[
+        ("s/a.mad", "@include 'my part.inc'"),
+        ("s/my part.inc", "print(1)"),
+        ("s/b.mad", ""),
+    ]);
+    let rebuilt = |flags: &str| {
+        let outputs = ["o/a.ljbc", "o/b.ljbc"].map(|name| folder.path(name));
+        let long_ago = std::time::UNIX_EPOCH;
+        outputs.iter().for_each(|path| {
+            std::fs::File::options().append(true).open(path).unwrap().set_modified(long_ago).unwrap()
+        });
+        folder.madc(&format!("build s -o o {flags}")).ok();
+        outputs.map(|path| path.metadata().unwrap().modified().unwrap() != long_ago)
+    };
+    folder.madc("build s -o o --depfile o.d").ok();
+    crate::support::assert_contains(
+        &folder.text("o.d"),
+        &["o/a.ljbc: s/a.mad s/my\\ part.inc\n", "\ns/b.mad:\n"],
+    );
+    assert_eq!(rebuilt(""), [false, false]);
+    folder.write("s/my part.inc", "print(2)");
+    assert_eq!(rebuilt(""), [true, false]);
+    folder.write("o/b.ljbc", "damaged");
+    assert_eq!(rebuilt(""), [false, true]);
+    assert_eq!([rebuilt("--force"), rebuilt("--strip")], [[true, true]; 2]);
+    folder.madc("o/a.ljbc").prints("2\n");
+}
+
+#[test]
+fn the_madng_target_needs_nothing_of_ours() {
+    let folder = Folder::with(&[("a.mad", "local a, b = 1, 2 print(a..b)"), ("b.seq", "x = 1;")]);
+    folder.madc("build --target madng a.mad").ok();
+    folder.madc("a.ljbc").prints("12\n");
+    folder.madc("build --target madng b.seq").fails(&["madc export"]);
+    folder.madc("build --target madng --lambda-table a.mad").ends(2, &["lambda tables"]);
 }

@@ -188,5 +188,6 @@ fn a_long_line_is_cut_and_control_characters_are_harmless() {
 
 #[test]
 fn any_operator_after_a_closed_lambda_is_warned_of() {
-    crate::support::run("a.mad", r"local k = \x -> (x > 0) and 1 or 2").ends(0, &["this `and` applies to the function"]);
+    crate::support::run("a.mad", r"local k = \x -> (x > 0) and 1 or 2")
+        .ends(0, &["this `and` applies to the function"]);
 }

@@ -81,6 +81,7 @@ print(select(2, pcall(getfenv, 2)) == _G, getinfo(-1), select(2, pcall(getinfo, 
 (function() setfenv(1, { p = print, x = 3 }) p(x) end)()"#
         .replace("\n(", "\n;(");
     let included = "function boom()\n  error 'b'\nend";
-    let folder = Folder::with(&[("main.mad", &main), ("mod.mad", "@include 'inc.mad'"), ("inc.mad", included)]);
+    let folder =
+        Folder::with(&[("main.mad", &main), ("mod.mad", "@include 'inc.mad'"), ("inc.mad", included)]);
     folder.madc("main.mad include").prints(&folder.madc("main.mad").ok());
 }

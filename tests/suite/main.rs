@@ -2,9 +2,11 @@
 
 mod bad_bytecode;
 mod building;
+mod bundles;
 mod diagnostics;
 mod differential;
 mod encodings;
+mod export;
 mod generator;
 mod includes;
 mod large_programs;

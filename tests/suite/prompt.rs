@@ -45,11 +45,13 @@ impl Terminal {
         let mut seen = String::new();
         for text in expected {
             while !seen.contains(text) {
-                let mut ready = libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+                let mut ready =
+                    libc::pollfd { fd: self.master.as_raw_fd(), events: libc::POLLIN, revents: 0 };
                 // SAFETY: one valid entry.
                 assert!(unsafe { libc::poll(&mut ready, 1, 30_000) } > 0, "no {text:?} in {seen:?}");
                 let mut bytes = [0; 4096];
-                let count = self.master.read(&mut bytes).unwrap_or_else(|_| panic!("no {text:?} in {seen:?}"));
+                let count =
+                    self.master.read(&mut bytes).unwrap_or_else(|_| panic!("no {text:?} in {seen:?}"));
                 seen += &String::from_utf8_lossy(&bytes[..count]);
             }
             seen = seen.split_once(text).unwrap().1.to_string();
@@ -73,7 +75,8 @@ fn a_terminal_has_editing_completion_history_and_interrupts() {
     terminal.says("\x1b[A\x01 7 + \r", &["1008\r\n", "mad> "]);
     terminal.says("function f()\r", &["\n", "> "]);
     terminal.says("\x03", &["mad> "]);
-    terminal.says("\x1b[200~function g(x)\nreturn x * 111\nend\nprint(g(3))\x1b[201~\r", &["333\r\n", "mad> "]);
+    terminal
+        .says("\x1b[200~function g(x)\nreturn x * 111\nend\nprint(g(3))\x1b[201~\r", &["333\r\n", "mad> "]);
     terminal.says("print('go' .. 'ing') while true do end\r", &["going"]);
     terminal.says("\x03", &["interrupted", "mad> "]);
     terminal.says("radius + 500\r", &["521\r\n", "mad> "]);

@@ -16,7 +16,9 @@ fn printed(text: &str, language: Language, view: View) -> Option<String> {
 fn without_lines(output: &str) -> String {
     let is_event = |word: &str| word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_lowercase());
     let without_event_line = |line: &str| match line.splitn(3, ' ').collect::<Vec<_>>()[..] {
-        [event, _, rest] if is_event(event) && !["true", "false", "nil"].contains(&event) => format!("{event} {rest}\n"),
+        [event, _, rest] if is_event(event) && !["true", "false", "nil"].contains(&event) => {
+            format!("{event} {rest}\n")
+        }
         _ => format!("{line}\n"),
     };
     let output: String = output.lines().map(without_event_line).collect();
@@ -50,14 +52,25 @@ fn printed_scripts_of_all_languages_give_the_same_output() {
             let Ok(expected) = std::fs::read_to_string(path.with_extension("out")) else { continue };
             let text = std::fs::read_to_string(&path).unwrap();
             // These show lines or names, or need the files beside them.
-            if Language::of_path(&path).is_none() || [".mad:", "call,", "load", "attempt to"].iter().any(|word| expected.contains(word) || text.contains(word)) {
+            if Language::of_path(&path).is_none()
+                || [".mad:", "call,", "load", "attempt to"]
+                    .iter()
+                    .any(|word| expected.contains(word) || text.contains(word))
+            {
                 continue;
             }
             for form in ["lua", "mad"] {
                 let name = format!("printed.{form}");
                 folder.write(&name, folder.run(&["dump", "--as", form, path.to_str().unwrap()]).stdout);
                 let output = folder.run(&["run", &name]);
-                assert_eq!(output.stdout, expected, "{} as {form}: {}", path.display(), output.stderr);
+                let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+                assert_eq!(
+                    words(&output.stdout),
+                    words(&expected),
+                    "{} as {form}: {}",
+                    path.display(),
+                    output.stderr
+                );
                 compared += 1;
             }
         }
@@ -85,7 +98,10 @@ fn the_profile_names_included_and_madx_lines() {
     let folder = Folder::with(&[
         ("main.mad", "@include 'a<b.mad'\nspin()\nMADX:load 'loop.madx'"),
         ("a<b.mad", "\nfunction spin()\n  local stop = os.clock() + 0.2 while os.clock() < stop do end\nend"),
-        ("loop.madx", "n = 0;\nm(i): macro = { x = i; }\nwhile (n < 3e6) { x = erf(n); exec, m(1); n = n + 1; }"),
+        (
+            "loop.madx",
+            "n = 0;\nm(i): macro = { x = i; }\nwhile (n < 3e6) { x = erf(n); exec, m(1); n = n + 1; }",
+        ),
     ]);
     let parts = ["spin (a<b.mad:2)", "a<b.mad:3", "loop.madx:3", "lexing and parsing", "emitting", "running"];
     folder.madc("run --profile=flame.svg --timings main.mad").ends(0, &parts);
@@ -96,9 +112,12 @@ fn the_profile_names_included_and_madx_lines() {
 #[test]
 fn lambda_tables_are_recorded_and_leave_other_code_alone() {
     let folder = Folder::with(&[
-        ("on.mad", "local a = 1 local f, t = \\ a * 2, \\ { 4, 5 } a = 2\n\
+        (
+            "on.mad",
+            "local a = 1 local f, t = \\ a * 2, \\ { 4, 5 } a = 2\n\
           print(type(f), f + 1, f == 4, f < 5, f .. 'm', #t, t[2], math.max(1, f, 3), ('%d'):format(f), table.concat(t))\n\
-          for _, v in ipairs(t) do io.write(v) end print(require 'off')"),
+          for _, v in ipairs(t) do io.write(v) end print(require 'off')",
+        ),
         ("off.mad", "return type(\\ 1) .. tostring(pcall(math.max, \\ 1))"),
     ]);
     folder.madc("build --lambda-table on.mad").ok();

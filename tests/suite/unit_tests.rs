@@ -14,7 +14,10 @@ fn the_report_names_the_place_and_the_difference() {
     let folder = Folder::with(&[("optics.mad", OPTICS)]);
     for target in ["", "optics.mad", "optics"] {
         let report = folder.madc(&format!("test {target}")).fails(&[]).stdout;
-        assert_contains(&report, &["4/4 : PASS", "0/1 : FAIL", "optics.mad:5: at .a[2]", "1 passed, 1 failed"]);
+        assert_contains(
+            &report,
+            &["4/4 : PASS", "0/1 : FAIL", "optics.mad:5: at .a[2]", "1 passed, 1 failed"],
+        );
         assert_eq!(report.matches("torn down").count(), 2);
     }
     assert_contains(&folder.madc("test --filter good").ok(), &["1 passed, 0 failed"]);
@@ -46,7 +49,8 @@ fn tests_are_found_beside_a_module_and_through_dependencies() {
 #[test]
 fn no_tests_or_a_broken_module_is_a_failure() {
     Folder::with(&[("a.mad", "return {}")]).madc("test").fails(&[]);
-    let output = Folder::with(&[("a.mad", "return {"), ("b.mad", OPTICS)]).madc("test --filter good").fails(&[]);
+    let output =
+        Folder::with(&[("a.mad", "return {"), ("b.mad", OPTICS)]).madc("test --filter good").fails(&[]);
     assert_contains(&output.stdout, &["a.mad:1", "1 passed, 1 failed"]);
 }
 

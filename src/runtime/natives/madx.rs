@@ -11,11 +11,11 @@ use crate::runtime::loader::{Loaded, Loader, Mode};
 use crate::runtime::output;
 use crate::source::{self, io_cause, path_from_bytes};
 use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
-use crate::{Language, Source, suggest};
+use crate::{Disk, Language, Source, inspect, suggest};
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_file load_macro warn);
+    export!(natives, lua, shared: load_file load_macro warn translate);
     export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
@@ -30,6 +30,12 @@ fn load_file(
     loader: &mut Loader,
     (name, caller): (BString, Option<BString>),
 ) -> mlua::Result<(Option<Loaded>, String, bool)> {
+    if let Some(loaded) = loader.bundled_file(lua, &name, caller.as_ref().map(|caller| &caller[..])) {
+        return Ok(loaded.map_or_else(
+            |failure| (None, describe(&failure), false),
+            |loaded| (Some(loaded), String::new(), false),
+        ));
+    }
     let named = path_from_bytes(&name);
     let beside = caller.map(|caller| path_from_bytes(&caller).with_file_name(&named));
     let loaded = [&named].into_iter().chain(&beside).find_map(|path| loader.called_file(lua, path));
@@ -51,6 +57,27 @@ fn load_macro(
         .chunk(lua, &source, Mode { text: true, binary: false }, false)
         .map(|loaded| loaded.function)
         .map_err(|failure| describe(&failure)))
+}
+
+/// An expression as MAD. `names` gives the text of each variable and attribute.
+fn translate(
+    _: &Lua,
+    loader: &mut Loader,
+    (text, names): (BString, Function),
+) -> mlua::Result<Option<String>> {
+    let start: &[u8] = if text.starts_with(b"{") { b"x: multipole, knl := " } else { b"x := " };
+    let statement = [start, &text, b";"].concat();
+    let source = Source::text("", Language::MadX, &statement);
+    let parsed = loader
+        .compiler
+        .with_unit(&source, &loader.settings.options, &Disk, |unit| inspect::surface(unit, Language::MadX));
+    Ok(parsed.ok().and_then(|(chunk, _)| {
+        let statement = chunk.get("body")?.nodes().next()?;
+        let holder = statement.get("attributes").map_or(Some(statement), |list| list.nodes().next())?;
+        inspect::madx_as_mad(holder.get("value")?.nodes().next()?, &mut |name, attribute| {
+            names.call((name, attribute)).ok()?
+        })
+    }))
 }
 
 fn warn(

@@ -31,7 +31,7 @@ pub type Outcome<T> = mlua::Result<Result<T, String>>;
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate search_beside find_module);
+    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate search_beside find_module add_bundled);
     export!(natives, lua: identity);
     // These two make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
@@ -73,6 +73,7 @@ fn load_string(
         path: path.as_deref(),
         first_line: 1,
         earlier_locals: None,
+        payload: &[],
     };
     // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
     Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
@@ -91,6 +92,9 @@ fn load_file(
     loader: &mut Loader,
     (path, letters, caller): (BString, Option<BString>, String),
 ) -> Outcome<Loaded> {
+    if let Some(loaded) = loader.bundled_file(lua, &path, None) {
+        return Ok(loaded.map_err(|failure| describe(&failure)));
+    }
     let path = path_from_bytes(&path);
     if let Err(error) = std::fs::metadata(&path) {
         return Ok(Err(format!("cannot open {}: {}", path.display(), crate::source::io_cause(&error))));
@@ -135,6 +139,11 @@ fn find_module(
 
 fn identity(_: &Lua, path: BString) -> mlua::Result<BString> {
     Ok(Disk.identity(&path_from_bytes(&path)).into_os_string().into_encoded_bytes().into())
+}
+
+fn add_bundled(_: &Lua, loader: &mut Loader, (key, dump): (BString, LuaString)) -> mlua::Result<()> {
+    loader.bundled.insert(key.into(), dump);
+    Ok(())
 }
 
 fn search_beside(_: &Lua, loader: &mut Loader, script: BString) -> mlua::Result<()> {

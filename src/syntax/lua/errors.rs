@@ -163,7 +163,9 @@ pub fn not_assignable(span: Span) -> Problem {
 
 pub fn operator_after_lambda(first: Span, input: Input<'_>) -> Problem {
     let rest = &input.text[(first.start - input.start) as usize..];
-    let long = ["and", "or", "..", "<=", ">=", "==", "~="].into_iter().find(|word| rest.starts_with(word.as_bytes()));
+    let long = ["and", "or", "..", "<=", ">=", "==", "~="]
+        .into_iter()
+        .find(|word| rest.starts_with(word.as_bytes()));
     let operator = Span::new(first.start, first.start + long.map_or(1, str::len) as Pos);
     let message =
         format!("this {} applies to the function itself, not to its result", quoted(operator, input));

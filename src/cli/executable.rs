@@ -1,0 +1,64 @@
+//! A bundle as an executable: madc itself, then the bundle, its length and a marker.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use mlua::{BString, Variadic};
+
+use super::arguments::Behaviour;
+use super::{Outcome, console, interrupt, run};
+use crate::runtime::output;
+use crate::source::io_cause;
+use crate::{Diagnostic, Language, Source};
+
+const MARKER: &[u8; 16] = b"\0madc executable";
+
+pub fn write(path: &Path, bundle: &[u8]) -> Outcome {
+    let own = std::env::current_exe().and_then(fs::read);
+    let own =
+        own.map_err(|error| console::fault(format!("cannot read madc itself: {}", io_cause(&error))))?;
+    let bytes = [&own, bundle, &(bundle.len() as u64).to_le_bytes(), MARKER].concat();
+    output::write(path, &bytes, true)?;
+    Ok(allow_running(path).map_err(|error| Diagnostic::about_file(path.display(), io_cause(&error)))?)
+}
+
+/// Platform-specific.
+fn allow_running(_path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        let mode = fs::metadata(_path)?.permissions().mode();
+        if _path.is_file() {
+            fs::set_permissions(_path, fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+        }
+    }
+    Ok(())
+}
+
+/// The bundle at the end of this process's own file, if there is one.
+pub fn embedded() -> Option<Vec<u8>> {
+    let (mut file, mut trailer) = (File::open(std::env::current_exe().ok()?).ok()?, [0; 8 + MARKER.len()]);
+    let end = file.seek(SeekFrom::End(-(trailer.len() as i64))).ok()?;
+    file.read_exact(&mut trailer).ok()?;
+    let length = u64::from_le_bytes(trailer.strip_suffix(MARKER)?.try_into().ok()?).min(end);
+    // Whatever is read from here on is checked as a bundle, so damage is reported as such.
+    let mut bundle = Vec::new();
+    let _ = file.seek(SeekFrom::Start(end - length)).and_then(|_| file.take(length).read_to_end(&mut bundle));
+    Some(bundle)
+}
+
+/// All words of the command line belong to the program.
+pub fn run(bundle: &[u8], words: &[OsString]) -> Outcome {
+    let name = words.first().map(|word| word.to_string_lossy()).unwrap_or_default();
+    if !madc_bytecode::is_dump(bundle) {
+        return Err(Diagnostic::about_file(name, "the program in this executable is damaged").into());
+    }
+    let runtime = run::start(&Behaviour::default())?;
+    runtime.set_arguments(words, 0)?;
+    let program = runtime.load(&Source::text(&name, Language::Mad, bundle))?;
+    let arguments =
+        Variadic::from_iter(words.iter().skip(1).map(|word| BString::from(word.as_encoded_bytes())));
+    Ok(interrupt::allowing_interrupts(&runtime, || runtime.call(&program, arguments).map(drop))?)
+}
