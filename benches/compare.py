@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import inputs
-from measure import HEADING, Command, Result, row, side_by_side
+from measure import HEADING, Command, Result, row, run_once, side_by_side
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 MADC = REPOSITORY / "target/release/madc"
@@ -67,9 +67,13 @@ class Bench:
         names = self.file("corpus.txt", "\n".join(map(str, sorted(corpus.rglob("*.lua")))))
         parser = Command(["luajit", "-e", f"for path in io.lines [[{names}]] do assert(loadfile(path)) end"])
         for jobs in "12":
-            self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", self.madc("check", "-j", jobs, corpus), parser, 21)
+            self.pair(
+                f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", self.madc("check", "-j", jobs, corpus), parser, 21
+            )
         self.prepare(self.madng(self.file("translate.mad", f"MADX:load('lhc.seq', [[{self.scratch}/lhc.mad]])")))
-        load = self.file("load.mad", f"local t = os.clock() assert(loadfile [[{self.scratch}/lhc.mad]]) print(os.clock() - t)")
+        load = self.file(
+            "load.mad", f"local t = os.clock() assert(loadfile [[{self.scratch}/lhc.mad]]) print(os.clock() - t)"
+        )
         ours, theirs = self.madc(load), self.madng(load)
         ours.times_itself = theirs.times_itself = True
         self.pair("`loadfile` of the LHC as MAD", "MAD-NG", ours, theirs, 21)
@@ -82,7 +86,9 @@ class Bench:
                 script = self.file(program.name, f"jit.{mode}() " + program.read_text())
                 is_lua = program.suffix == ".lua"
                 peer = Command([luajit, script]) if is_lua else self.madng(script, "madng-1.0")
-                ours, theirs = self.pair(f"{program.name}, JIT {mode}", "same LuaJIT" if is_lua else "MAD-NG 1.0", self.madc(script), peer)
+                ours, theirs = self.pair(
+                    f"{program.name}, JIT {mode}", "same LuaJIT" if is_lua else "MAD-NG 1.0", self.madc(script), peer
+                )
                 if ours.output != theirs.output:
                     raise RuntimeError(f"{program.name} prints {ours.output!r}, its peer {theirs.output!r}")
                 ratios.append(ours.seconds / theirs.seconds)
@@ -98,6 +104,42 @@ class Bench:
             row("LHC `call` and `use`" + suffix, "MAD-X", source, madx)
             row("the same from .ljbc", "MAD-X", bytecode, madx)
 
+    def optics(self) -> None:
+        load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
+        timed = f"MADX:load 'load.madx' local t = os.clock() MADX:load [[{self.file('again.madx', again)}]] print(os.clock() - t)"
+        ours = self.madc(self.file("twiss.mad", timed))
+        ours.times_itself = True
+        self.pair("one LHC twiss after a knob change", "MAD-X", ours, self.madx(again, load))
+
+    def scan(self) -> None:
+        words = ["scan", "load.madx", "--each", self.file("job.madx", "twiss;"), "--set", "kqtf.a12b1=0:199e-7:1e-7"]
+        one, two = side_by_side([self.madc(*words, "--collect", "table(summ,q1)", "-j", jobs) for jobs in "12"], 3)
+        loop = self.file("loop.madx", inputs.TUNE_SCAN)
+        seconds, output = run_once(self.madx(f'call, file="load.madx"; call, file="{loop}";'))
+        theirs = [float(line.split()[1]) for line in output.splitlines() if line.startswith("tune ")]
+        ours = [float(line.split(",")[2]) for line in one.output.splitlines()[1:]]
+        if len(ours) != 200 or any(abs(a - b) > 1e-8 for a, b in zip(ours, theirs, strict=True)):
+            raise RuntimeError("the scan's tunes are not MAD-X's")
+        row("LHC tune scan, 200 cases, `-j 1`", "MAD-X (one run)", one, Result(seconds, math.nan, output))
+        row("the same with `-j 2`", "madc, `-j 1`", two, one)
+
+    def lambdas(self) -> None:
+        loop = "local a = 1 local f = {} local s = 0 for i = 1, 2e7 do a = i s = s + {} end print(s)"
+        ways = (
+            ("function() return a * 2 end", "f()", []),
+            ("\\ a * 2", "f()", []),
+            ("\\ a * 2", "f()", ["--lambda-table"]),
+            ("\\ a * 2", "f", ["--lambda-table"]),
+        )
+        for mode in ("on", "off"):
+            commands = [
+                self.madc(*flags, self.file(f"call{n}.mad", f"jit.{mode}() " + loop.format(made, used)))
+                for n, (made, used, flags) in enumerate(ways)
+            ]
+            plain, *others = side_by_side(commands, 3)
+            for way, result in zip(("a lambda", "a lambda table", "a lambda table as a value"), others, strict=True):
+                row(f"calling {way}, JIT {mode}", "madc, a function", result, plain)
+
     def export(self) -> None:
         self.prepare(self.madc("export", "lhc.seq", "injection_optics.madx", "-o", "exported.ljbc"))
         exported = self.madng(self.file("exported.mad", "dofile 'exported.ljbc'"))
@@ -106,7 +148,9 @@ class Bench:
 
     def growth(self) -> None:
         texts = [(self.lhc / name).read_text(errors="surrogateescape") for name in ("lhc.seq", "injection_optics.madx")]
-        one, *larger = side_by_side([self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7)
+        one, *larger = side_by_side(
+            [self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7
+        )
         for copies, result in zip((3, 10), larger, strict=True):
             row(f"{copies} times the LHC", "madc, one LHC", result, one)
 
@@ -124,21 +168,35 @@ class Bench:
     def size(self) -> None:
         for name in inputs.LARGE_PROGRAMS:
             scripts = [self.file(f"large{size}.mad", inputs.large_program(name, size * 10**6)) for size in (30, 3)]
-            self.pair(f"`build` of 30 MB: {name}", "madc, 3 MB", self.madc("build", scripts[0]), self.madc("build", scripts[1]), 3)
+            self.pair(
+                f"`build` of 30 MB: {name}",
+                "madc, 3 MB",
+                self.madc("build", scripts[0]),
+                self.madc("build", scripts[1]),
+                3,
+            )
 
     def thesis(self) -> None:
         for lines in (10_000, 100_000):
             lua, mad = (self.file(f"assorted.{suffix}", inputs.assorted_lua(lines)) for suffix in ("lua", "mad"))
             including = self.file("including.mad", '@include "assorted.mad"')
-            *ours, theirs = side_by_side([self.madc(lua), self.madc(mad), self.madc(including), Command(["luajit", lua])], 15)
+            *ours, theirs = side_by_side(
+                [self.madc(lua), self.madc(mad), self.madc(including), Command(["luajit", lua])], 15
+            )
             for way, result in zip(("as Lua", "as MAD", "through `@include`"), ours, strict=True):
                 row(f"{lines:,} lines {way}", "luajit", result, theirs)
 
 
 def same_luajit() -> Path:
     """The `luajit` executable of the sources that madc embeds, with the same options."""
-    metadata = subprocess.run(["cargo", "metadata", "--format-version=1"], cwd=REPOSITORY, capture_output=True, check=True)
-    crate = next(Path(each["manifest_path"]).parent for each in json.loads(metadata.stdout)["packages"] if each["name"] == "luajit-src")
+    metadata = subprocess.run(
+        ["cargo", "metadata", "--format-version=1"], cwd=REPOSITORY, capture_output=True, check=True
+    )
+    crate = next(
+        Path(each["manifest_path"]).parent
+        for each in json.loads(metadata.stdout)["packages"]
+        if each["name"] == "luajit-src"
+    )
     build = REPOSITORY / "target" / crate.name
     if not (build / "src/luajit").exists():
         shutil.copytree(crate / "luajit2", build, dirs_exist_ok=True)
@@ -149,7 +207,18 @@ def same_luajit() -> Path:
 
 
 GROUPS: list[Callable[[Bench], None]] = [
-    Bench.start, Bench.compile, Bench.programs, Bench.lattice, Bench.export, Bench.growth, Bench.loops, Bench.size, Bench.thesis,
+    Bench.start,
+    Bench.compile,
+    Bench.programs,
+    Bench.lattice,
+    Bench.optics,
+    Bench.scan,
+    Bench.lambdas,
+    Bench.export,
+    Bench.growth,
+    Bench.loops,
+    Bench.size,
+    Bench.thesis,
 ]
 
 

@@ -6,7 +6,11 @@ from collections.abc import Callable
 # What comes before the repeated part, its nth piece, and what follows.
 LARGE_PROGRAMS: dict[str, tuple[str, Callable[[int], str], str]] = {
     "`vN = N.5`": ("", lambda n: f"v{n} = {n}.5\n", ""),
-    "one constructor": ("local k, q = 1, \\n \\t t\nall = {\n", lambda n: f'q "q{n}" {{ at = {n}.5, k1 := k*{n} }},\n', "}"),
+    "one constructor": (
+        "local k, q = 1, \\n \\t t\nall = {\n",
+        lambda n: f'q "q{n}" {{ at = {n}.5, k1 := k*{n} }},\n',
+        "}",
+    ),
     "one loop": ("local x = 0 for i = 1, 2 do\n", lambda n: f"x = x + {n % 1000}\n", "end"),
     "one sum": ("local x = 1 y = x", lambda n: f" + {n}", ""),
     "one `or`": ("y = nil", lambda n: f" or v{n % 1000}", ""),
@@ -29,8 +33,10 @@ def larger_lhc(sequence: str, optics: str, copies: int) -> str:
     placed = set(re.findall(r"(?im)^\s*([\w.]+)\s*:[^;]*\b(?:at\s*=|sequence\b)", sequence.lower()))
     parts = [sequence]
     for copy in range(1, copies):
+
         def rename(word: re.Match[str], copy: int = copy) -> str:
             return f"{word[0]}.{copy}" if word[0].lower() in placed else word[0]
+
         parts.append(re.sub(r"[\w.]+", rename, sequence))
     members = "".join(f"lhcb1{f'.{n}' if n else ''}, at = {n}*lhclength;\n" for n in range(copies))
     ring = f"ring: sequence, l = {copies}*lhclength, refer = entry;\n{members}endsequence;\n"
@@ -69,4 +75,14 @@ while (i < {rounds}) {{
   i = i + 1;
 }}
 value, x;
+"""
+
+
+TUNE_SCAN = """
+i = 0;
+while (i < 200) {
+  kqtf.a12b1 = i * 1e-7; twiss; q = table(summ, q1);
+  printf, text = "tune %.12f", value = q;
+  i = i + 1;
+}
 """

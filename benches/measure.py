@@ -59,8 +59,11 @@ def side_by_side(commands: Sequence[Command], rounds: int) -> list[Result]:
 def row(work: str, peer: str, ours: Result, theirs: Result) -> None:
     ratio = ours.seconds / theirs.seconds
     verdict = f"{ratio:.2f}" if ratio > 0.3 else f"1/{1 / ratio:.1f}"
-    print(f"| {work} | {peer} | {ours.seconds * 1e3:.2f} | {theirs.seconds * 1e3:.2f} | {verdict} "
-          f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} |", flush=True)
+    print(
+        f"| {work} | {peer} | {ours.seconds * 1e3:.2f} | {theirs.seconds * 1e3:.2f} | {verdict} "
+        f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} |".replace("nan", ""),
+        flush=True,
+    )
 
 
 HEADING = "| work | peer | madc ms | peer ms | time ratio | madc MB | peer MB |\n" + "| --- " * 7 + "|"

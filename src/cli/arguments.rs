@@ -52,6 +52,11 @@ pub enum Command {
     /// Run MAD-X input and write its lattice for MAD-NG
     #[command(after_help = "Examples:\n  madc export ring.seq ring.str -o ring.ljbc")]
     Export(Export),
+    /// Run a job on one lattice for many settings
+    #[command(
+        after_help = "Examples:\n  madc scan ring.madx --each job.madx --set kf=0.1:0.2:0.01 --collect 'table(summ,q1)' -o q.csv\n  madc scan ring.madx --each job.mad --cases settings.csv --collect tune --slurm -o q.csv"
+    )]
+    Scan(super::scan::arguments::Scan),
     /// Show a stage of the compiler
     #[command(after_help = "Examples:\n  madc dump --as bytecode job.mad")]
     Dump(Dump),
@@ -89,7 +94,7 @@ pub struct Compilation {
     pub lambda_tables: bool,
 }
 
-fn language() -> impl TypedValueParser<Value = Language> {
+pub fn language() -> impl TypedValueParser<Value = Language> {
     PossibleValuesParser::new(Language::all().map(Language::name))
         .try_map(|name| Language::named(&name).ok_or("unknown"))
 }
@@ -120,6 +125,9 @@ pub struct RunSettings {
     /// Show where the time goes, and draw it as a flame graph
     #[arg(long, value_name = "SVG", num_args = 0..=1, require_equals = true, default_missing_value = "madc-profile.svg")]
     pub profile: Option<PathBuf>,
+    /// Draw the last twiss or survey
+    #[arg(long, value_name = "SVG")]
+    pub plot: Option<PathBuf>,
     /// Show the time of each stage
     #[arg(long)]
     pub timings: bool,

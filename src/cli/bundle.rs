@@ -1,25 +1,33 @@
 //! `madc bundle`.
 
+use std::path::Path;
+
 use mlua::{BString, Table};
 
-use super::arguments::Bundle;
+use super::arguments::{Bundle, Compilation};
 use super::{Outcome, console, depfile, executable};
 use crate::bundle::{self, Request};
 use crate::runtime::{Runtime, Settings, output};
 use crate::{Disk, Files, Language, Options};
 
-pub fn bundle(arguments: &Bundle) -> Outcome {
-    let Bundle { entry, output: path, compilation, .. } = arguments;
+/// Reports the warnings.
+pub fn pack(
+    entry: &Path,
+    with: &[String],
+    compilation: &Compilation,
+    strip: bool,
+) -> Outcome<bundle::Bundle> {
     let runtime = Runtime::new(Settings::default(), |_| {})?;
     let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
-    let bundle = bundle::pack(Request {
-        entry,
-        language: compilation.language_of(entry),
-        with: &arguments.with,
-        module_path: module_path.into(),
-        options: &Options { strip: arguments.strip, ..compilation.options() },
-    })?;
+    let (language, options) = (compilation.language_of(entry), &Options { strip, ..compilation.options() });
+    let bundle = bundle::pack(Request { entry, language, with, module_path: module_path.into(), options })?;
     bundle.warnings.iter().for_each(console::report);
+    Ok(bundle)
+}
+
+pub fn bundle(arguments: &Bundle) -> Outcome {
+    let path = &arguments.output;
+    let bundle = pack(&arguments.entry, &arguments.with, &arguments.compilation, arguments.strip)?;
     if Language::of_path(path).is_some() || bundle.sources.contains(&Disk.identity(path)) {
         return Err(console::usage(format!("{} is a source, or is named like one", path.display())));
     }

@@ -17,6 +17,7 @@ mod process;
 mod progress;
 mod prompt;
 mod run;
+mod scan;
 mod test;
 
 use std::ffi::OsString;
@@ -48,6 +49,7 @@ fn obey(command: Command, words: &[OsString]) -> Outcome {
     match command {
         Command::Run(arguments) => run::run(&arguments, words),
         Command::Bundle(arguments) => bundle::bundle(&arguments),
+        Command::Scan(arguments) => scan::scan(&arguments),
         Command::Export(arguments) => export::export(&arguments),
         Command::Build(arguments) => build::build(&arguments),
         Command::Check(arguments) => check::check(&arguments),

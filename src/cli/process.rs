@@ -56,6 +56,36 @@ pub fn flush_program_output() -> bool {
     stream.is_null() || unsafe { libc::fflush(stream) == 0 && libc::ferror(stream) == 0 }
 }
 
+pub fn flush_all_files() {
+    // SAFETY: a null stream stands for all that are open.
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+}
+
+/// While this lives, what programs print goes to standard error, and so stays out of the results.
+pub struct OutputDiversion(libc::c_int);
+
+impl OutputDiversion {
+    pub fn start() -> Self {
+        // SAFETY: these only rearrange the standard descriptors.
+        unsafe {
+            let original = libc::dup(1);
+            libc::dup2(2, 1);
+            Self(original)
+        }
+    }
+}
+
+impl Drop for OutputDiversion {
+    fn drop(&mut self) {
+        flush_all_files();
+        // SAFETY: the descriptor is the copy that `start` made.
+        unsafe {
+            libc::dup2(self.0, 1);
+            libc::close(self.0);
+        }
+    }
+}
+
 /// `print` ignores write errors. This turns them into a failure however the process ends, `os.exit` too.
 pub fn watch_program_output(runtime: &Runtime) -> mlua::Result<()> {
     extern "C" fn check() {

@@ -13,6 +13,11 @@ use crate::{Language, Source};
 
 pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
     process::prefer_huge_pages();
+    start_for_copying(behaviour)
+}
+
+/// Without huge pages, each of which a forked process would have to copy whole.
+pub fn start_for_copying(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
     let runtime = Runtime::new(behaviour.settings(), |warning| {
         process::flush_program_output();
         console::report(warning);
@@ -68,6 +73,10 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
     if let Some(path) = &settings.profile {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
         reports.push(runtime.library("mad.tools.profiler")?.call_function("start", path_text(&path))?);
+    }
+    if let Some(path) = &settings.plot {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+        reports.push(runtime.library("mad.tools.plot")?.call_function("drawer", path_text(&path))?);
     }
     reports.iter().try_for_each(|report| runtime.before_exit(report))?;
     Ok(reports)

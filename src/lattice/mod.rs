@@ -1,5 +1,6 @@
 //! Computations on a lattice, which know nothing of the compiler or of Lua: they read flat arrays of numbers.
 
+pub mod optics;
 pub mod rows;
 pub mod survey;
 pub mod tfs;

@@ -25,15 +25,19 @@ macro_rules! named_codes {
 named_codes! {
     /// `Other` is any class that no computation here tells from a drift.
     Kind {
-        Drift, SBend, RBend, Multipole, SRotation, XRotation, YRotation, Translation, Other,
+        Drift, SBend, RBend, Multipole, SRotation, XRotation, YRotation, Translation, Quadrupole, Sextupole,
+        Octupole, Dipedge, Solenoid, HKicker, VKicker, Kicker, TKicker, RfCavity, Matrix, Other,
     }
 }
 
 named_codes! {
     /// The entries of a list have the codes from the list's own on.
+    #[allow(non_camel_case_types, reason = "the names are MAD-X's")]
     Attribute {
-        Angle, Tilt, Dx, Dy, Ds,
-        Knl = 100, Ksl = 200,
+        Angle, Tilt, Dx, Dy, Ds, K0, K1, K1s, K2, K2s, K3, K3s, Ktap, E1, E2, H1, H2, Hgap, Fint, Fintx,
+        Kill_ent_fringe, Kill_exi_fringe, Lrad, H, Ks, Ksi, Kick, Hkick, Vkick, Chkick, Cvkick,
+        Volt, Lag, Lagtap, Freq, Harmon,
+        Knl = 100, Ksl = 200, Terms = 300,
     }
 }
 
@@ -50,7 +54,30 @@ pub struct Row<'a> {
     pairs: &'a [[f64; 2]],
 }
 
+impl PartialEq for Row<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind && self.bits().eq(other.bits())
+    }
+}
+
+impl Eq for Row<'_> {}
+
+impl std::hash::Hash for Row<'_> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.bits().for_each(|bits| hasher.write_u64(bits ^ bits >> 32));
+    }
+}
+
 impl Row<'_> {
+    fn bits(&self) -> impl Iterator<Item = u64> {
+        self.pairs.as_flattened().iter().chain([&self.length]).map(|number| number.to_bits())
+    }
+
+    /// How many entries a list has, up to its last that is not zero.
+    pub fn count(&self, list: Attribute) -> usize {
+        let indices = self.pairs.iter().filter_map(|pair| (pair[0] as usize).checked_sub(list as usize));
+        indices.filter(|&index| index < 100).max().map_or(0, |last| last + 1)
+    }
     #[inline]
     pub fn get(&self, attribute: Attribute) -> f64 {
         self.entry(attribute, 0)

@@ -13,14 +13,15 @@ macro_rules! modules {
 /// By their paths below `library/`; `require "mad.a.b"` loads `a/b`.
 const MODULES: &[(&str, &[u8])] = modules! {
     "prelude" "positions" "namespace" "range" "typeid" "constant" "lambda"
-    "tools/prompt" "tools/show" "tools/profiler" "tools/markup" "tester" "tester/assertions" "tester/reports"
-    "object" "element" "sequence" "beam" "mtable" "survey" "madx"
+    "tools/prompt" "tools/show" "tools/profiler" "tools/markup" "tools/plot" "tools/scan" "tester" "tester/assertions" "tester/reports"
+    "object" "element" "sequence" "beam" "mtable" "survey" "twiss" "madx"
     "model/record" "model/classes" "model/layout" "model/editor" "model/rows" "model/survey" "model/table"
-    "model/formats" "model/particles"
+    "model/optics" "model/formats" "model/particles"
     "madx/runtime" "madx/report" "madx/state" "madx/variables" "madx/functions" "madx/random" "madx/elements"
     "madx/lines" "madx/macros" "madx/beams" "madx/selection" "madx/lookup" "madx/output" "madx/inventory" "madx/export"
     "madx/commands/sequences" "madx/commands/output" "madx/commands/files" "madx/commands/selection"
     "madx/commands/seqedit" "madx/commands/tables" "madx/commands/survey" "madx/commands/save"
+    "madx/commands/twiss"
 };
 
 pub fn source(module: &str) -> Option<Source<'static>> {

@@ -11,8 +11,16 @@ CORPUS = PEERS / "lua-corpus"
 
 def run(*command, cwd=None, env=None, stdin=None):
     """The standard output of a command that must succeed."""
-    done = subprocess.run([str(word) for word in command], cwd=cwd, env={**os.environ, **(env or {})},
-                          input=stdin, capture_output=True, text=True, errors="replace", timeout=600)
+    done = subprocess.run(
+        [str(word) for word in command],
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        input=stdin,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=600,
+    )
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
     return done.stdout
 

@@ -29,10 +29,9 @@ def built(tmp_path_factory):
     return folder
 
 
-
-
-
-@pytest.mark.parametrize("script", files(SCRIPTS, "lua/*.lua") + files(SCRIPTS, "mad/*.mad"), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "script", files(SCRIPTS, "lua/*.lua") + files(SCRIPTS, "mad/*.mad"), ids=lambda path: path.name
+)
 def test_expected_output_is_the_peers(script):
     peer = ["luajit"] if script.suffix == ".lua" else [PEERS / "madng-1.0", "-q"]
     assert run(*peer, script.name, cwd=script.parent) == script.with_suffix(".out").read_text()
@@ -41,8 +40,9 @@ def test_expected_output_is_the_peers(script):
 def test_the_corpus_loads_in_luajit_with_no_more_instructions(built):
     sources, dumps = files(CORPUS, "**/*.lua"), files(built, "**/*.ljbc")
     assert len(sources) == len(dumps)
-    theirs, ours = (int(run("luajit", "-e", COUNT_INSTRUCTIONS, stdin="\n".join(map(str, paths))))
-                    for paths in (sources, dumps))
+    theirs, ours = (
+        int(run("luajit", "-e", COUNT_INSTRUCTIONS, stdin="\n".join(map(str, paths)))) for paths in (sources, dumps)
+    )
     print(f"{ours} instructions, LuaJIT emits {theirs}")
     assert 0 < ours <= theirs
 
@@ -61,7 +61,8 @@ def test_penlight_and_luarocks_run_from_our_bytecode(built, tmp_path):
         print(require "pl.xml".parse "<a b='c'><d>e</d></a>", require "pl.stringx".title "a b")"""
     (tmp_path / "a-1.0-1.rockspec").write_text(
         'package = "a" version = "1.0-1" source = { url = "a.tar.gz" } build = { type = "none" }'
-        ' description = { license = "MIT" }')
+        ' description = { license = "MIT" }'
+    )
     rocks = """require "luarocks.cmd".run_command("rocks", { lint = "luarocks.cmd.lint" }, "none", %s)"""
     cpath = run("luajit", "-e", "io.write(package.cpath)")
     for code in (penlight, rocks % '"lint", "a-1.0-1.rockspec"' + " print 'clean'", rocks % '"help", "lint"'):
@@ -82,6 +83,7 @@ def test_a_c_module_loads():
 @pytest.mark.parametrize("flags", [[], ["--strip"]], ids=str)
 def test_our_bytecode_runs_elsewhere(peer, flags, tmp_path):
     (tmp_path / "a.mad").write_text(
-        "local floor in math local t = { k := floor(2.5) } local a, b = 'x', 1 print((\\x x + 1)(t.k()), a..b, 2LL)")
+        "local floor in math local t = { k := floor(2.5) } local a, b = 'x', 1 print((\\x x + 1)(t.k()), a..b, 2LL)"
+    )
     run(MADC, "build", "a.mad", *flags, cwd=tmp_path)
     assert run(*peer, "a.ljbc", cwd=tmp_path) == "3\tx1\t2LL\n"

@@ -32,7 +32,8 @@ def test_tfs_pandas_reads_our_tables(tmp_path):
     (tmp_path / "t.madx").write_text(
         "title, 'a \"title\"'; b: sbend, l = 1, angle = 1, comments = 'two words'; s: line = (2*b); beam;"
         "use, sequence = s; survey, file = survey.tfs; create, table = t, column = x, _name; x = 2; fill, table = t;"
-        "write, table = t, file = own.tfs;")
+        "write, table = t, file = own.tfs;"
+    )
     run(MADC, "run", "t.madx", "-e", "MAD.survey { sequence = MADX.s }:write 'mad.tfs'", cwd=tmp_path)
     survey = tfs.read(tmp_path / "survey.tfs")
     assert list(survey.NAME) == ["S$START", "B", "B", "S$END"] and list(survey.THETA) == [0, -1, -2, -2]

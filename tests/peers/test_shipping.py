@@ -14,7 +14,8 @@ def test_luarocks_bundled_runs_help_three_ways(tmp_path):
     sources = tmp_path / "sources"
     shutil.copytree(CORPUS / "usr/share/lua/5.1/luarocks", sources / "luarocks")
     (sources / "main.lua").write_text(
-        'require "luarocks.cmd".run_command("rocks", { lint = "luarocks.cmd.lint" }, "none", ...)')
+        'require "luarocks.cmd".run_command("rocks", { lint = "luarocks.cmd.lint" }, "none", ...)'
+    )
     run(MADC, "bundle", sources / "main.lua", "--with", "luarocks.*", "-o", tmp_path / "rocks.ljbc")
     run(MADC, "bundle", sources / "main.lua", "--with", "luarocks.*", "--exe", "-o", tmp_path / "rocks")
     shutil.rmtree(sources)
@@ -43,7 +44,8 @@ def test_the_lhc_bundled_runs_in_madc_and_says_so_elsewhere(tmp_path):
     run(MADC, "bundle", SHARED / "lattices/lhc/load.madx", "-o", tmp_path / "lhc.ljbc")
     show = ["-e", "print(#MADX.lhcb1, MADX['kqf.a12'])"]
     assert run(MADC, "run", "lhc.ljbc", *show, cwd=tmp_path) == run(
-        MADC, "run", "load.madx", *show, cwd=SHARED / "lattices/lhc")
+        MADC, "run", "load.madx", *show, cwd=SHARED / "lattices/lhc"
+    )
     failed = subprocess.run(["luajit", "lhc.ljbc"], cwd=tmp_path, capture_output=True, text=True)
     assert failed.returncode == 1 and "needs madc" in failed.stderr
 
@@ -59,10 +61,13 @@ end
 """
 
 
-@pytest.mark.parametrize("name,inputs,sequence,knob", [
-    ("lhc", ["lhc.seq", "injection_optics.madx"], "lhcb1", "kqf_a12"),
-    ("sps", ["sps.seq", "lhc_q20.str"], "sps", "kqf"),
-])
+@pytest.mark.parametrize(
+    "name,inputs,sequence,knob",
+    [
+        ("lhc", ["lhc.seq", "injection_optics.madx"], "lhcb1", "kqf_a12"),
+        ("sps", ["sps.seq", "lhc_q20.str"], "sps", "kqf"),
+    ],
+)
 def test_an_export_has_the_tunes_of_madng_s_own_load(name, inputs, sequence, knob, tmp_path):
     paths = [SHARED / "lattices" / name / each for each in inputs]
     run(MADC, "export", *paths, "-o", tmp_path / "out.ljbc")
@@ -79,6 +84,7 @@ def test_an_export_has_the_tunes_of_madng_s_own_load(name, inputs, sequence, kno
 @pytest.mark.parametrize("output", ["out.mad", "out.ljbc"])
 def test_an_export_of_macros_and_loops_has_madx_s_survey(madng, output, tmp_path):
     from cpymad.madx import Madx
+
     text = """
         theta = 0.2; mb: sbend, l = 3, angle := theta; rb: rbend, l = 2, angle := theta / 2; m: marker;
         ring: sequence, l = 100; m, at = 0; m, at = 99; endsequence;
@@ -91,7 +97,8 @@ def test_an_export_of_macros_and_loops_has_madx_s_survey(madng, output, tmp_path
     run(MADC, "export", "ring.madx", "--arc-lengths", "-o", output, cwd=tmp_path)
     (tmp_path / "job.mad").write_text(
         f"dofile '{output}' local t = MAD.survey {{ sequence = MADX.ring }}"
-        "print(('%.14f %.14f %.14f'):format(t.x[#t], t.z[#t], t.theta[#t]))")
+        "print(('%.14f %.14f %.14f'):format(t.x[#t], t.z[#t], t.theta[#t]))"
+    )
     ours = [float(word) for word in run(PEERS / madng, "-q", "job.mad", cwd=tmp_path).split()]
     with Madx(stdout=False, cwd=tmp_path) as madx:
         madx.input('call, file="ring.madx"; beam; use, sequence=ring; survey;')

@@ -16,9 +16,11 @@ mod madx;
 mod madx_from_mad;
 #[cfg(unix)]
 mod manual;
+mod optics;
 #[cfg(unix)]
 mod prompt;
 mod running;
+mod scans;
 mod scripts;
 mod support;
 mod tools;

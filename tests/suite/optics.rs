@@ -1,0 +1,101 @@
+//! Twiss, against answers recorded from MAD-X; `tests/peers/test_optics.py` keeps those true.
+//! A case that ends in `! but COLUMN` is one of the documented differences.
+
+use crate::support::{Folder, assert_contains, repository, run};
+
+fn compare(name: &str, tolerance: impl Fn(&str) -> f64) {
+    let read =
+        |extension| std::fs::read_to_string(repository(&format!("tests/optics/{name}.{extension}"))).unwrap();
+    let (setup, cases, mut faults) = (read("setup"), read("txt"), Vec::new());
+    let (program, wanted) = setup.split_once("! collect\n").unwrap();
+    let wanted: Vec<_> = wanted.split_whitespace().collect();
+    let printing = wanted.iter().map(|word| match word.split_once('.').unwrap() {
+        ("summ", column) => format!("printf, text = \"%.17g\", value = table(summ, {column});"),
+        (_, column) => format!("printf, text = \"%.17g\", value = table(twiss, r$end, {column});"),
+    });
+    let printing: String = printing.collect();
+    for (case, expected) in cases.lines().map(|line| line.split_once(" => ").unwrap()) {
+        let numbers =
+            |text: &str| Vec::from_iter(text.split_whitespace().map(|word| word.parse::<f64>().unwrap()));
+        let actual = numbers(&run("case.madx", &(program.replace("CASE", case) + &printing)).ok());
+        assert_eq!(actual.len(), wanted.len());
+        let is_off = |((column, ours), theirs): &((&&str, f64), f64)| {
+            let is_excused = case
+                .split_once("! but ")
+                .is_some_and(|(_, names)| names.split(' ').any(|name| name == **column));
+            !is_excused && (ours - theirs).abs() > tolerance(column) * (theirs.abs() + 0.1) || ours.is_nan()
+        };
+        let off: Vec<_> = wanted.iter().zip(actual).zip(numbers(expected)).filter(is_off).collect();
+        let shown = off.iter().map(|((column, ours), theirs)| format!(" {column} {ours:.9} for {theirs:.9}"));
+        faults.extend((!off.is_empty()).then(|| format!("{case}{}", String::from_iter(shown))));
+    }
+    assert!(faults.is_empty() && cases.lines().count() > 5, "{}", faults.join("\n"));
+}
+
+#[test]
+fn each_element_alone_off_axis() {
+    compare("elements", |_| 1e-6);
+}
+
+#[test]
+fn small_rings() {
+    compare("rings", |column| if column.starts_with("summ.dq") { 1e-4 } else { 1e-6 });
+}
+
+const RING: &str = "k = 0.5; qf: quadrupole, l = 0.5, k1 := k; qd: quadrupole, l = 0.5, k1 := -k; b: sbend, l = 2, angle = 0.2;
+ring: sequence, l = 10; qf, at = 0.25; b, at = 2.5; qd, at = 5.25; m: marker, at = 8; endsequence;
+beam, particle = proton, pc = 2; use, sequence = ring;\n";
+
+#[test]
+fn a_saved_beta_continues_the_periodic_optics() {
+    let job = "savebeta, label = here, place = b; twiss; whole = table(twiss, m, betx) + table(twiss, m, mux);
+        twiss, beta0 = here, range = drift_1/m; value, abs(table(twiss, m, betx) + table(twiss, m, mux) - whole) * 1e6;";
+    let printed = run("a.madx", &format!("{RING}{job}")).ok();
+    assert!(printed.split_whitespace().rev().nth(1).unwrap().parse::<f64>().unwrap() < 1e-6, "{printed}");
+}
+
+#[test]
+fn mad_and_madx_agree_and_mad_can_catch_a_failure() {
+    let job = "local t = MAD.twiss { sequence = MADX.ring } local summ = MADX:get_table 'summ'
+        print(t.q1 == summ.q1[1], t.dq2 == summ.dq2[1], t.M.beta11 == t.M.betx, t.QF.k1l)
+        MADX.k = 5 print(t.QF.k1l, pcall(MAD.twiss, { sequence = MADX.ring }))";
+    let folder = Folder::with(&[("a.madx", &format!("{RING}twiss;")), ("b.mad", job)]);
+    assert_contains(
+        &folder.madc("run a.madx b.mad").ok(),
+        &["true\ttrue\ttrue\t0.25\n0.25\tfalse", "unstable"],
+    );
+}
+
+#[test]
+fn what_is_lacking_or_impossible_is_named() {
+    for (job, cause) in [
+        ("k = 5; twiss;", "unstable in the horizontal plane"),
+        ("twiss, betx = 1;", "`bety`"),
+        ("twiss, centre;", "`centre`"),
+        ("twiss, beta0 = none;", "unknown beta0 `none`"),
+        ("beam, radiate; twiss;", "radiation"),
+        ("qf, dx = 0.001; twiss;", "`dx`, which the quadrupole `qf` sets"),
+        ("select, flag = twiss, column = wx; twiss, file = t.tfs;", "the column `wx`"),
+        ("bb: beambeam; r: line = (bb, qf); use, period = r; twiss;", "the beambeam `bb`"),
+        (
+            "h: hkicker, kick = 9; s: sextupole, l = 1, k2 = -90; d: drift, l = 4; r: line = (qf, h, d, s, qd, d); use, period = r; twiss;",
+            "no closed orbit",
+        ),
+    ] {
+        run("a.madx", &format!("{RING}{job}")).fails(&["a.madx:4", cause]);
+    }
+}
+
+#[test]
+fn the_last_table_is_plotted() {
+    let folder = Folder::with(&[
+        ("a.madx", &format!("{RING}title, \"<b>\"; twiss;")),
+        ("b.madx", "survey;"),
+        ("c.madx", ""),
+    ]);
+    folder.madc("run --plot optics.svg a.madx").ok();
+    assert_contains(&folder.text("optics.svg"), &["<svg", "βx", "Dx", "<polyline", "&lt;b&gt;"]);
+    folder.madc("run --plot plan.svg a.madx b.madx").ok();
+    assert_contains(&folder.text("plan.svg"), &["floor plan", "<polyline"]);
+    folder.madc("run --plot none.svg c.madx").fails(&["nothing to plot"]);
+}
