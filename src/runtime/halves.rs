@@ -23,23 +23,25 @@ impl Loader {
             return None;
         }
         let text = decode(source.bytes.into()).ok()?;
-        let middle = text.len() / 2;
+        // This thread also loads its part while the other is still compiling.
+        let middle = text.len() / 100 * 47;
         let line_end = memchr::memchr_iter(b';', &text[middle..])
             .map(|at| middle + at + 1)
             .find(|&at| line_end_length(&text[at..]) > 0)?;
         let (first, second) = text.split_at(line_end);
-        let options = &self.settings.options;
+        let options = &self.settings.options.clone();
         let (first, second) = thread::scope(|scope| {
             let later = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || {
                 let first_line = source.first_line + crate::source::count_line_ends(first);
                 Compiler::default().compile(&Source { bytes: second, first_line, ..source.clone() }, options)
             });
             let first = self.compiler.compile(&Source { bytes: first, ..source.clone() }, options);
+            let first = first.map(|half| (half.timings, self.bytecode(lua, &half.into(), &source.name)));
             Some((first.ok()?, later.ok()?.join().ok()?.ok()?))
         })?;
         // The other half took the same stretch of time.
-        self.compiling += first.timings;
-        let [first, second] = [first, second].map(|half| self.bytecode(lua, &half.into(), &source.name));
+        self.compiling += first.0;
+        let (first, second) = (first.1, self.bytecode(lua, &second.into(), &source.name));
         Some(first.and_then(|first| {
             second.map(|second| Loaded {
                 rest: Some(second.function),
