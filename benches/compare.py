@@ -140,6 +140,10 @@ class Bench:
             for way, result in zip(("a lambda", "a lambda table", "a lambda table as a value"), others, strict=True):
                 row(f"calling {way}, JIT {mode}", "madc, a function", result, plain)
 
+    def unrolling(self) -> None:
+        ours, loop = (self.madc(REPOSITORY / "examples/meta/matrix.mad", way, "1e6") for way in ("unrolled", "loop"))
+        self.pair("6 by 6 matrix product, unrolled by a macro", "madc, as loops", ours, loop, 5)
+
     def export(self) -> None:
         self.prepare(self.madc("export", "lhc.seq", "injection_optics.madx", "-o", "exported.ljbc"))
         exported = self.madng(self.file("exported.mad", "dofile 'exported.ljbc'"))
@@ -213,7 +217,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.lattice,
     Bench.optics,
     Bench.scan,
-    Bench.lambdas,
+    Bench.lambdas, Bench.unrolling,
     Bench.export,
     Bench.growth,
     Bench.loops,

@@ -8,12 +8,13 @@ use std::time::{Duration, Instant};
 use madc_bytecode::stamp;
 
 use crate::diagnostic::{Diagnostic, Problem};
-use crate::inspect::{self, View};
-use crate::source::{Disk, Files, SourceMap};
+use crate::inspect::{self, Import, Node, View};
+use crate::lowering::{Host, HostError};
+use crate::source::{Disk, Files, SourceMap, Span};
 use crate::syntax;
 use crate::syntax::lua::{self, Dialect};
 use crate::tree::{BlockId, Tree};
-use crate::{Language, Notes, emitter, lowering};
+use crate::{Language, Notes, SourceNote, UserLanguage, emitter, lowering};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -28,11 +29,30 @@ pub struct Options {
     pub lambda_tables: bool,
     /// Add a checksum and the [`Notes`], which a dump needs if it is stored.
     pub stamp: bool,
+    /// Run compile-time code. Without this it is left out, with a warning.
+    pub run_meta: bool,
+    pub languages: Vec<UserLanguage>,
+}
+
+impl Options {
+    pub fn user_language(&self, path: &Path) -> Option<&UserLanguage> {
+        let is_own =
+            |known: &String| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+        self.languages.iter().find(|language| language.extensions.iter().any(is_own))
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { strip: false, ranges: true, include_folders: Vec::new(), lambda_tables: false, stamp: true }
+        Self {
+            strip: false,
+            ranges: true,
+            include_folders: Vec::new(),
+            lambda_tables: false,
+            stamp: true,
+            run_meta: true,
+            languages: Vec::new(),
+        }
     }
 }
 
@@ -53,6 +73,8 @@ pub struct Source<'a> {
     pub(crate) earlier_locals: Option<&'a [String]>,
     /// For a bundle: the strings that its loader finds in the local `payload`.
     pub(crate) payload: &'a [&'a [u8]],
+    /// For `mad.compiler`: what to compile instead of the bytes, which then only supply lines.
+    pub(crate) tree: Option<&'a Node>,
 }
 
 impl<'a> Source<'a> {
@@ -67,6 +89,7 @@ impl<'a> Source<'a> {
             first_line: 1,
             earlier_locals: None,
             payload: &[],
+            tree: None,
         }
     }
 
@@ -81,6 +104,7 @@ impl<'a> Source<'a> {
             first_line: 1,
             earlier_locals: None,
             payload: &[],
+            tree: None,
         }
     }
 }
@@ -172,7 +196,8 @@ impl Compiler {
         if is_large {
             *unit.stacks = syntax::Buffers::default();
         }
-        let notes = Notes::new(source, options, &unit.sources);
+        let mut notes = Notes::new(source, options, &unit.sources);
+        notes.sources.extend(unit.dependencies());
         let result = result.and_then(|chunk| {
             let chunk_name = (!options.strip).then_some(&*source.chunk_name);
             let emitted = emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, &mut self.emitter)?;
@@ -240,6 +265,8 @@ pub(crate) struct Unit<'a> {
     stacks: &'a mut syntax::Buffers,
     pub earlier_locals: Option<&'a [String]>,
     pub payload: &'a [&'a [u8]],
+    given_tree: Option<&'a Node>,
+    host: Option<Box<dyn Host>>,
     pub warnings: Vec<Problem>,
     parsing: Duration,
 }
@@ -267,13 +294,65 @@ impl<'a> Unit<'a> {
             stacks,
             earlier_locals,
             payload: source.payload,
+            given_tree: source.tree,
+            host: None,
             warnings: Vec::new(),
             parsing,
         })
     }
 
-    /// Parses the newest file of `sources`, which has this index.
+    /// Parses the newest file of `sources`, which has this index, and runs its compile-time code.
     pub fn parse(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
+        if let Some(node) = self.given_tree.take() {
+            self.languages.push(language);
+            let position = |line| self.sources.line_start(line);
+            let has_ranges = language == Language::Mad;
+            let mut import = Import { make: self.tree.at(0), position: &position, has_ranges, depth: 0 };
+            let statement = import.statement(node).map_err(|message| Problem::error(Span::at(0), message))?;
+            return Ok(import.make.block([statement]));
+        }
+        if let Some(own) =
+            self.sources.files()[file].path.as_deref().and_then(|path| self.options.user_language(path))
+        {
+            self.languages.push(Language::Mad);
+            return lowering::directives::translate(self, file, &own.name);
+        }
+        let chunk = self.parse_as_written(file, language)?;
+        if !self.tree.unlowered.directives.is_empty() {
+            lowering::directives::expand(self)?;
+        }
+        Ok(chunk)
+    }
+
+    /// Starts the state for compile-time code when it is first needed.
+    pub fn host(&mut self) -> Result<&mut Box<dyn Host>, HostError> {
+        #[cfg(feature = "runtime")]
+        if self.host.is_none() {
+            let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
+            self.host = Some(Box::new(crate::runtime::Session::new(script.as_deref(), self.options)?));
+        }
+        let message = "compile-time code needs madc's `runtime` feature";
+        self.host.as_mut().ok_or_else(|| HostError { message: message.into(), line: None })
+    }
+
+    /// The files that compile-time code has loaded, named as seen from the main file where they are below it.
+    fn dependencies(&self) -> Vec<SourceNote> {
+        let main = self.sources.files()[0].path.as_deref().unwrap_or(Path::new(""));
+        let note = |path: PathBuf| {
+            let (own, real) = (Disk.identity(&path), self.files.identity(main));
+            let near = real.parent().and_then(|folder| own.strip_prefix(folder).ok());
+            let name = near.map_or(path.clone(), |near| main.with_file_name(near)).display().to_string();
+            Some(SourceNote {
+                name,
+                hash: stamp::hash(&Disk.read(&path).ok()?),
+                line_offset: SourceNote::NO_LINES,
+            })
+        };
+        let is_new = |note: &SourceNote| self.sources.files().iter().all(|file| file.name != note.name);
+        self.host.iter().flat_map(|host| host.dependencies()).filter_map(note).filter(is_new).collect()
+    }
+
+    pub fn parse_as_written(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
         self.languages.push(language);
         let file = &self.sources.files()[file];
         let dialect = match language {
@@ -281,7 +360,7 @@ impl<'a> Unit<'a> {
             Language::Mad => Dialect::Mad,
             Language::MadX => {
                 return lowering::madx::compile(
-                    file,
+                    lowering::madx::text::Source { text: &file.text, start: file.start },
                     &self.sources,
                     &mut self.stacks.madx,
                     self.tree,

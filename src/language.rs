@@ -9,6 +9,15 @@ pub enum Language {
     MadX,
 }
 
+/// One that a module registers with `mad.compiler`.
+#[derive(Clone, Debug)]
+pub struct UserLanguage {
+    pub name: String,
+    pub extensions: Vec<String>,
+    /// The module's file.
+    pub module: String,
+}
+
 /// Each language with its name and its file extensions.
 const LANGUAGES: &[(Language, &str, &[&str])] = &[
     (Language::Lua, "lua", &["lua"]),

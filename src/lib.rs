@@ -35,7 +35,7 @@ pub mod runtime;
 pub use compiler::{Compiled, Compiler, Failure, Options, Source, Timings};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use inspect::View;
-pub use language::Language;
+pub use language::{Language, UserLanguage};
 pub use madc_bytecode as bytecode;
 pub use notes::{Bytecode, Notes, SourceNote};
 pub use source::{Disk, Files};

@@ -28,8 +28,18 @@ pub struct SourceNote {
     pub line_offset: u32,
 }
 
+impl SourceNote {
+    /// The `line_offset` of a file that only compile-time code has loaded.
+    pub const NO_LINES: u32 = u32::MAX;
+}
+
 impl Notes {
+    pub fn has_includes(&self) -> bool {
+        self.sources.get(1).is_some_and(|second| second.line_offset != SourceNote::NO_LINES)
+    }
     pub fn fingerprint_of(source: &Source<'_>, options: &Options) -> u64 {
+        // The modules of languages count as sources, by their contents.
+        let options = Options { languages: Vec::new(), ..options.clone() };
         stamp::hash(
             format!("{} {:?} {} {options:?}", env!("CARGO_PKG_VERSION"), source.language, source.name)
                 .as_bytes(),

@@ -49,6 +49,8 @@ pub struct Locator {
     /// The entry's folder.
     pub root: PathBuf,
     pub module_path: Vec<u8>,
+    /// Of users' languages.
+    pub extensions: Vec<String>,
 }
 
 impl Locator {
@@ -80,7 +82,12 @@ impl Locator {
     /// A module from elsewhere is named from the folder of the search path in which it was found.
     pub fn module(&self, module: &str) -> Option<Located> {
         let places = self.places(module);
-        let path = places.iter().find_map(|place| place.source().or(place.bytecode()))?;
+        let built_in =
+            places.iter().find_map(|place| place.source().or(place.bytecode())).map(Path::to_path_buf);
+        let own = || {
+            places.iter().find_map(|place| self.extensions.iter().find_map(|each| place.with_extension(each)))
+        };
+        let path = &built_in.or_else(own)?;
         let near = self.file(path);
         if !near.name.starts_with("..") {
             return Some(near);

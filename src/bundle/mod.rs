@@ -83,9 +83,11 @@ struct Packer<'a> {
 
 pub fn pack(request: Request<'_>) -> Result<Bundle, Failure> {
     let root = request.entry.parent().unwrap_or(Path::new("")).to_path_buf();
+    let extensions =
+        request.options.languages.iter().flat_map(|language| language.extensions.clone()).collect();
     let mut packer = Packer {
         compiler: Compiler::default(),
-        locator: Locator { root, module_path: request.module_path },
+        locator: Locator { root, module_path: request.module_path, extensions },
         options: request.options,
         dumps: Vec::new(),
         numbers: HashMap::new(),
@@ -148,7 +150,7 @@ impl Packer<'_> {
         self.bundle
             .sources
             .extend(notes.iter().map(|note| crate::Files::identity(&files, Path::new(&note.name))));
-        if notes.len() > 1 && language != Language::MadX {
+        if compiled.notes.has_includes() && language != Language::MadX {
             let map = notes.iter().map(|note| format!("{} {}\0", note.line_offset, note.name)).collect();
             self.records.insert(("lines", runtime::short_name(&source.chunk_name)), map);
             self.add_library("mad.positions")?;

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::{Outcome, console};
-use crate::runtime::Settings;
+use crate::runtime::{Runtime, Settings};
 use crate::{Language, Options, suggest};
 
 /// Compiles Lua, MAD and MAD-X straight to LuaJIT bytecode, and runs it.
@@ -92,6 +92,9 @@ pub struct Compilation {
     /// In MAD, let a lambda without parameters act as its value
     #[arg(long = "lambda-table")]
     pub lambda_tables: bool,
+    /// A module, by name or file, that registers languages of its own
+    #[arg(short = 'L', long = "language-module", value_name = "MODULE")]
+    pub language_modules: Vec<String>,
 }
 
 pub fn language() -> impl TypedValueParser<Value = Language> {
@@ -107,6 +110,21 @@ impl Compilation {
             include_folders: self.include_folders.clone(),
             ..Options::default()
         }
+    }
+
+    /// With the languages of the modules, which have to be run for that.
+    pub fn all_options(&self, run_meta: bool) -> Outcome<Options> {
+        let mut options = Options { run_meta, ..self.options() };
+        if self.language_modules.is_empty() {
+            return Ok(options);
+        } else if !run_meta {
+            return Err(console::usage("`--language-module` runs code, so here it needs `--allow-meta`"));
+        }
+        let runtime = Runtime::new(Settings::default(), console::report)?;
+        for module in &self.language_modules {
+            options.languages = runtime.add_languages(module)?;
+        }
+        Ok(options)
     }
 
     pub fn language_of(&self, path: &Path) -> Language {
@@ -257,6 +275,9 @@ pub struct Check {
     /// `json` prints one array of diagnostics on standard output
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+    /// Run the files' compile-time code, which can do all that a program can
+    #[arg(long)]
+    pub allow_meta: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -272,6 +293,9 @@ pub struct Dump {
     pub stage: Stage,
     /// A source, or for `bytecode` also a .ljbc file; `-` is standard input
     pub file: PathBuf,
+    /// Run the file's compile-time code, which can do all that a program can
+    #[arg(long)]
+    pub allow_meta: bool,
     #[command(flatten)]
     pub compilation: Compilation,
 }

@@ -8,7 +8,7 @@ use std::thread;
 use walkdir::WalkDir;
 
 use crate::source::io_cause;
-use crate::{Compiler, Diagnostic, Language};
+use crate::{Compiler, Diagnostic, Language, Options};
 
 pub struct Input {
     pub path: PathBuf,
@@ -17,8 +17,9 @@ pub struct Input {
 }
 
 /// In a stable order, with an error for each place that cannot be read. Hidden folders are passed over.
-pub fn find_sources(paths: &[PathBuf]) -> (Vec<Input>, Vec<Diagnostic>) {
+pub fn find_sources(paths: &[PathBuf], options: &Options) -> (Vec<Input>, Vec<Diagnostic>) {
     let (mut inputs, mut errors) = (Vec::new(), Vec::new());
+    let is_source = |path: &Path| Language::of_path(path).is_some() || options.user_language(path).is_some();
     for root in paths {
         if !root.is_dir() {
             inputs.push(Input { path: root.clone(), relative: root.file_name().unwrap_or_default().into() });
@@ -32,7 +33,7 @@ pub fn find_sources(paths: &[PathBuf]) -> (Vec<Input>, Vec<Diagnostic>) {
             WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible)
         {
             match entry {
-                Ok(entry) if entry.file_type().is_file() && Language::of_path(entry.path()).is_some() => {
+                Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
                     let relative = entry.path().strip_prefix(root).unwrap_or(entry.path()).to_path_buf();
                     inputs.push(Input { path: entry.into_path(), relative });
                 }

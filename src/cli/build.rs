@@ -22,10 +22,11 @@ struct Job<'a> {
 }
 
 pub fn build(build: &Build) -> Outcome {
-    let (inputs, errors) = batch::find_sources(&build.batch.paths);
+    let mut options = Options { strip: build.strip, ..build.batch.compilation.all_options(true)? };
+    let (inputs, errors) = batch::find_sources(&build.batch.paths, &options);
     errors.iter().for_each(console::report);
     let jobs = plan(build, &inputs)?;
-    let mut options = Options { strip: build.strip, ..build.batch.compilation.options() };
+
     if build.target == Target::Madng {
         if options.lambda_tables {
             return Err(console::usage(

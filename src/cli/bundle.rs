@@ -19,7 +19,8 @@ pub fn pack(
 ) -> Outcome<bundle::Bundle> {
     let runtime = Runtime::new(Settings::default(), |_| {})?;
     let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
-    let (language, options) = (compilation.language_of(entry), &Options { strip, ..compilation.options() });
+    let (language, options) =
+        (compilation.language_of(entry), &Options { strip, ..compilation.all_options(true)? });
     let bundle = bundle::pack(Request { entry, language, with, module_path: module_path.into(), options })?;
     bundle.warnings.iter().for_each(console::report);
     Ok(bundle)

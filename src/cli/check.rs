@@ -9,9 +9,9 @@ use super::{Outcome, Stop, batch, console};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Options, Severity, Source, runtime};
 
 pub fn check(check: &Check) -> Outcome {
-    let (inputs, mut diagnostics) = batch::find_sources(&check.batch.paths);
     let compilation = &check.batch.compilation;
-    let options = Options { stamp: false, ..compilation.options() };
+    let options = Options { stamp: false, ..compilation.all_options(check.allow_meta)? };
+    let (inputs, mut diagnostics) = batch::find_sources(&check.batch.paths, &options);
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
         check_file(compiler, &input.path, compilation, &options).unwrap_or_else(Failure::into_diagnostics)
     });

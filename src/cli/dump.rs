@@ -12,7 +12,7 @@ use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Options, Source, View, 
 
 pub fn dump(dump: &Dump) -> Outcome {
     let (path, bytes) = console::read(&dump.file)?;
-    let options = Options { stamp: false, ..dump.compilation.options() };
+    let options = Options { stamp: false, ..dump.compilation.all_options(dump.allow_meta)? };
     let source = Source::file(path, dump.compilation.language_of(path), &bytes);
     let show = |view| {
         let (text, warnings) = Compiler::default().show(&source, &options, view)?;

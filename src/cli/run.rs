@@ -23,6 +23,11 @@ pub fn start_for_copying(behaviour: &Behaviour) -> Result<Runtime, runtime::Erro
         console::report(warning);
     })?;
     process::watch_program_output(&runtime)?;
+    behaviour
+        .compilation
+        .language_modules
+        .iter()
+        .try_for_each(|module| runtime.add_languages(module).map(drop))?;
     Ok(runtime)
 }
 

@@ -18,7 +18,7 @@ pub fn test(test: &Test) -> Outcome {
             targets.raw_push(path_text(target))?;
             continue;
         }
-        let (inputs, errors) = batch::find_sources(std::slice::from_ref(target));
+        let (inputs, errors) = batch::find_sources(std::slice::from_ref(target), &Default::default());
         if let Some(error) = errors.into_iter().next() {
             return Err(error.into());
         }

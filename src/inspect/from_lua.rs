@@ -10,13 +10,17 @@ use crate::syntax::lua::{self, Dialect, Input};
 use crate::tree::*;
 
 pub fn chunk(tree: &Tree, block: BlockId, sources: &SourceMap<'_>, language: Language) -> Node {
-    let export = Export { tree, places: Places::new(sources) };
+    let export = Export { tree, places: Places::new(sources, 0) };
     let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
     export.places.chunk(
         language,
         export.block(block),
         lua::comments(Input { text: export.places.text, start: 0, dialect }),
     )
+}
+
+pub fn directive(tree: &Tree, expr: ExprId, sources: &SourceMap<'_>, span: Span) -> Node {
+    Export { tree, places: Places::new(sources, span.start) }.expression(expr)
 }
 
 struct Export<'a> {
@@ -40,7 +44,7 @@ impl Export<'_> {
     fn binder(&self, binder: Binder) -> Node {
         let name = self.text(binder.name);
         // The `self` of a method is not written.
-        let length = if self.places.text[binder.at as usize..].starts_with(name) { name.len() } else { 0 };
+        let length = if self.places.starts_with(binder.at, name) { name.len() } else { 0 };
         self.places.node("Name", Span::new(binder.at, binder.at + length as Pos)).with("name", name)
     }
 
@@ -165,6 +169,17 @@ impl Export<'_> {
                     LambdaBody::Block(body) => lambda.with("body", self.block(body)),
                 }
             }
+            ExprKind::Directive(Directive::Meta(body)) => node("Meta").with("body", self.block(body)),
+            ExprKind::Directive(Directive::Splice(value)) => node("Splice").with("value", expr(value)),
+            ExprKind::Directive(Directive::Quote(value)) => node("Quote").with("value", expr(value)),
+            ExprKind::Directive(Directive::QuoteBlock(body)) => node("Quote").with("body", self.block(body)),
+            ExprKind::Directive(Directive::Embedded(written)) => {
+                let written = self.text(written);
+                let (name, text) = written.split_at(memchr::memchr(b'{', written).unwrap_or_default());
+                node("Embedded")
+                    .with("language", name[1..].trim_ascii())
+                    .with("text", &text[1..text.len() - 1])
+            }
             ExprKind::Let { .. } | ExprKind::Temp(_) | ExprKind::Literals(_) => {
                 unreachable!("only lowering makes these")
             }
@@ -173,9 +188,7 @@ impl Export<'_> {
 
     fn entry(&self, field: &Field) -> Node {
         let value = self.tree.span(field.value).start;
-        let before = |end: Pos, needle: &[u8]| {
-            memchr::memmem::rfind(&self.places.text[..end as usize], needle).map_or(end, |at| at as Pos)
-        };
+        let before = |end: Pos, text: &[u8]| self.places.last_before(end, text);
         let entry = |start| self.places.node("Entry", Span::new(start, field.at + 1));
         let entry = match field.key {
             FieldKey::Next => entry(value),

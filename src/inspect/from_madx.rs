@@ -14,7 +14,7 @@ use crate::syntax::madx::{Builder, Parser};
 use crate::tree::{List, Symbol, Symbols};
 
 pub fn chunk(sources: &SourceMap<'_>, symbols: &mut Symbols) -> Result<Node, Problem> {
-    let (places, mut builder) = (Places::new(sources), Builder::default());
+    let (places, mut builder) = (Places::new(sources, 0), Builder::default());
     let statements =
         Parser::new(places.text, 0).next_part(usize::MAX, symbols, &mut builder)?.unwrap_or(List::EMPTY);
     let comments = raw::pieces(places.text).filter(|&(_, kind, _)| kind == Piece::Comment);

@@ -1,7 +1,8 @@
-//! Shows the stages of a compilation. Nothing here is on the way from a source file to bytecode.
+//! Trees as plain data and as text: for dumps, and for compile-time code. Other programs never come here.
 
 mod from_lua;
 mod from_madx;
+mod import;
 #[cfg(feature = "runtime")]
 mod madx_as_mad;
 mod node;
@@ -9,9 +10,13 @@ mod places;
 mod print;
 mod print_expressions;
 
+pub use from_lua::directive;
+pub use import::Import;
 #[cfg(feature = "runtime")]
 pub use madx_as_mad::madx_as_mad;
 pub use node::Node;
+#[cfg(feature = "runtime")]
+pub use node::{Place, Value};
 pub use print::{Style, print};
 
 use crate::compiler::Unit;
@@ -42,7 +47,7 @@ pub(crate) fn surface(unit: &mut Unit<'_>, language: Language) -> Result<Node, P
         return from_madx::chunk(&unit.sources, &mut unit.tree.symbols);
     }
     unit.tree.spans = Some(Vec::new());
-    let chunk = unit.parse(0, language)?;
+    let chunk = unit.parse_as_written(0, language)?;
     Ok(from_lua::chunk(unit.tree, chunk, &unit.sources, language))
 }
 

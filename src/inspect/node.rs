@@ -87,6 +87,13 @@ impl Node {
         if let Value::Text(bytes) = self.get(name)? { str::from_utf8(bytes).ok() } else { None }
     }
 
+    #[cfg(feature = "runtime")]
+    pub fn last_line(&self) -> u32 {
+        let below =
+            self.fields.iter().flat_map(|(_, value)| value.nodes()).map(|node| deeper(|| node.last_line()));
+        below.chain(self.place.map(|place| place.line)).max().unwrap_or(0)
+    }
+
     pub fn json(&self) -> String {
         let mut out = String::new();
         self.write_json(&mut out);

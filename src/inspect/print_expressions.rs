@@ -209,6 +209,7 @@ impl Printer<'_> {
             ExprKind::Number(bits) => self.put(&number_text(bits.number())),
             ExprKind::Cdata(kind, bits) => self.put(&cdata_text(kind, bits)),
             ExprKind::String(text) => self.string(&tree.symbols[text]),
+            ExprKind::Directive(_) => unreachable!("parsing expands these"),
             ExprKind::Vararg => self.put("..."),
             ExprKind::Name(name) => self.variable(name),
             ExprKind::Field { object, name } | ExprKind::Method { object, name } => {

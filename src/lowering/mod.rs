@@ -1,6 +1,7 @@
 //! Removes all sugar from a tree, in place. Only the nodes that the parser listed are visited, so a program
 //! without sugar costs nothing here.
 
+pub mod directives;
 mod include;
 mod lambda_tables;
 pub mod madx;
@@ -13,6 +14,7 @@ use crate::diagnostic::Problem;
 use crate::source::{Pos, Span};
 use crate::tree::*;
 
+pub use directives::{Host, HostError};
 pub use ranges::may_be_range;
 
 /// Puts included files in place, and leaves the other sugar.

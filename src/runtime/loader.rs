@@ -1,5 +1,6 @@
 //! Turns files and strings into LuaJIT functions.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -56,6 +57,9 @@ pub struct Loader {
     pub(super) may_have_finalizers: bool,
     /// The files in the bundles that have been loaded, by name, or by their caller's name, a zero and theirs.
     pub(super) bundled: FxHashMap<Vec<u8>, LuaString>,
+    /// For the dependencies of a build, if this state runs compile-time code.
+    pub(super) read_files: Option<BTreeSet<PathBuf>>,
+    pub(super) has_user_languages: bool,
     pub(super) compiling: Timings,
     pub(super) loading: Duration,
     warn: Box<dyn Fn(&Diagnostic)>,
@@ -71,6 +75,8 @@ impl Loader {
             script_folders: Vec::new(),
             may_have_finalizers: false,
             bundled: FxHashMap::default(),
+            read_files: None,
+            has_user_languages: false,
             compiling: Timings::default(),
             loading: Duration::ZERO,
             warn,
@@ -81,6 +87,12 @@ impl Loader {
         let folder = script.parent().unwrap_or(Path::new(""));
         self.script_folders.retain(|known| known != folder);
         self.script_folders.insert(0, folder.to_path_buf());
+    }
+
+    pub(super) fn note_read(&mut self, path: &Path) {
+        if let Some(files) = &mut self.read_files {
+            files.insert(path.to_path_buf());
+        }
     }
 
     pub(super) fn warn(&self, file: &Path, message: String) {
@@ -99,6 +111,7 @@ impl Loader {
         mode: Mode,
     ) -> Result<Loaded, Failure> {
         let bytes = read(path)?;
+        self.note_read(path);
         let language = language.or(Language::of_path(path)).unwrap_or(Language::Mad);
         if !(mode.binary && is_bytecode(path, &bytes)) {
             return self.chunk(lua, &Source::file(path, language, &bytes), mode, true);
@@ -164,7 +177,13 @@ impl Loader {
         if let Some(notes) = notes {
             self.positions.register(&function, notes);
         }
-        let has_includes = notes.is_some_and(|notes| notes.sources.len() > 1);
+        let has_includes = notes.is_some_and(crate::Notes::has_includes);
+        if !name.starts_with(LIBRARY_PREFIX) {
+            notes
+                .iter()
+                .flat_map(|notes| &notes.sources)
+                .for_each(|note| self.note_read(Path::new(&note.name)));
+        }
         let language = notes.map(|notes| notes.language);
         self.may_have_finalizers |= language != Some(Language::MadX) && !name.starts_with(LIBRARY_PREFIX);
         Ok(Loaded { function, rest: None, language, has_includes, size: bytecode.bytes().len() })

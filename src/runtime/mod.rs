@@ -4,6 +4,7 @@ mod halves;
 mod heap;
 pub(crate) mod library;
 mod loader;
+mod meta;
 pub(crate) mod modules;
 mod natives;
 pub(crate) mod output;
@@ -22,6 +23,7 @@ use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
 
 use self::loader::Loader;
 pub(crate) use self::loader::{is_bytecode, read};
+pub(crate) use self::meta::Session;
 pub(crate) use self::positions::short_name;
 use self::state::State;
 use crate::{Diagnostic, Failure, Language, Options, Source, Timings};
@@ -149,8 +151,11 @@ impl Runtime {
 
     /// Loads a script, source or bytecode, and lets `require` look beside it.
     pub fn load_script(&self, path: &Path, language: Option<Language>) -> Result<Program, Error> {
+        self.loader.borrow_mut().add_script_folder(path);
+        if let Some(program) = self.load_in_user_language(&path.to_string_lossy(), None)? {
+            return Ok(program);
+        }
         let mut loader = self.loader.borrow_mut();
-        loader.add_script_folder(path);
         let loaded = loader.file(self.lua(), path, language, loader::Mode::ANY)?;
         drop(loader);
         self.adopt(loaded)

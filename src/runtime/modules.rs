@@ -32,6 +32,10 @@ impl Place {
         self.sources.iter().map(PathBuf::as_path).find(|path| path.is_file())
     }
 
+    pub fn with_extension(&self, extension: &str) -> Option<PathBuf> {
+        Some(self.bytecode.as_ref()?.with_extension(extension)).filter(|path| path.is_file())
+    }
+
     pub fn folder(self) -> Option<PathBuf> {
         self.sources[0].parent().map(Path::to_path_buf)
     }

@@ -42,6 +42,7 @@ pub struct Unlowered {
     pub exprs: Vec<ExprId>,
     /// Blocks with sugar among their own statements.
     pub blocks: Vec<BlockId>,
+    pub directives: Vec<(ExprId, Span)>,
 }
 
 impl Tree {
@@ -61,6 +62,7 @@ impl Tree {
         self.spans = None;
         self.unlowered.exprs.clear();
         self.unlowered.blocks.clear();
+        self.unlowered.directives.clear();
     }
 
     #[inline]

@@ -95,6 +95,18 @@ pub enum ExprKind {
     },
     Temp(u8),
     Sugar(ExprSugar),
+    /// Gone before the rest of lowering starts. As a statement, it stands in a `Call`.
+    Directive(Directive),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Directive {
+    Meta(BlockId),
+    Splice(ExprId),
+    Quote(ExprId),
+    QuoteBlock(BlockId),
+    /// All of `@name { ... }`.
+    Embedded(Symbol),
 }
 
 impl ExprKind {
@@ -170,12 +182,35 @@ pub const CONCAT_PRECEDENCE: u8 = 4;
 pub const UNARY_PRECEDENCE: u8 = 7;
 
 impl UnaryOp {
+    pub fn spelled(text: &str) -> Option<Self> {
+        [Self::Negate, Self::Not, Self::Length].into_iter().find(|op| op.spelling() == text)
+    }
     pub fn spelling(self) -> &'static str {
         ["-", "not", "#"][self as usize]
     }
 }
 
 impl BinaryOp {
+    pub fn spelled(text: &str) -> Option<Self> {
+        use BinaryOp::*;
+        let all = [
+            Add,
+            Subtract,
+            Multiply,
+            Divide,
+            Modulo,
+            Power,
+            Equal,
+            NotEqual,
+            Less,
+            LessEqual,
+            Greater,
+            GreaterEqual,
+            And,
+            Or,
+        ];
+        all.into_iter().find(|op| op.spelling() == text)
+    }
     pub fn spelling(self) -> &'static str {
         ["+", "-", "*", "/", "%", "^", "==", "~=", "<", "<=", ">", ">=", "and", "or"][self as usize]
     }

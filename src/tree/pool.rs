@@ -37,6 +37,10 @@ impl<T: Copy> Pool<T> {
     }
 
     /// Of all lists.
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     pub fn items(&self) -> &[T] {
         &self.items
     }

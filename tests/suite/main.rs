@@ -16,6 +16,7 @@ mod madx;
 mod madx_from_mad;
 #[cfg(unix)]
 mod manual;
+mod meta;
 mod optics;
 #[cfg(unix)]
 mod prompt;

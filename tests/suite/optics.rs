@@ -49,9 +49,16 @@ beam, particle = proton, pc = 2; use, sequence = ring;\n";
 #[test]
 fn a_saved_beta_continues_the_periodic_optics() {
     let job = "savebeta, label = here, place = b; twiss; whole = table(twiss, m, betx) + table(twiss, m, mux);
-        twiss, beta0 = here, range = drift_1/m; value, abs(table(twiss, m, betx) + table(twiss, m, mux) - whole) * 1e6;";
+        twiss, betx = 1, bety = 1; twiss, beta0 = here, range = drift_1/m; value, abs(table(twiss, m, betx) + table(twiss, m, mux) - whole) * 1e6;";
     let printed = run("a.madx", &format!("{RING}{job}")).ok();
     assert!(printed.split_whitespace().rev().nth(1).unwrap().parse::<f64>().unwrap() < 1e-6, "{printed}");
+}
+
+#[test]
+fn a_range_may_wrap_and_values_replace_periodic_ones() {
+    let job = r#"twiss, range = qd/qf, betx = 1, bety = 1; length = table(summ, length); twiss, x = 0.001, dx = 2;
+        printf, text = "%g %g %g", value = length, table(twiss, ring$start, x), table(twiss, ring$start, dx);"#;
+    run("a.madx", &format!("{RING}{job}")).prints("5.5 0.001 2\n");
 }
 
 #[test]
@@ -73,6 +80,7 @@ fn what_is_lacking_or_impossible_is_named() {
         ("twiss, betx = 1;", "`bety`"),
         ("twiss, centre;", "`centre`"),
         ("twiss, beta0 = none;", "unknown beta0 `none`"),
+        ("twiss; value, table(twiss, qf, wx);", "the column `wx`"),
         ("beam, radiate; twiss;", "radiation"),
         ("qf, dx = 0.001; twiss;", "`dx`, which the quadrupole `qf` sets"),
         ("select, flag = twiss, column = wx; twiss, file = t.tfs;", "the column `wx`"),

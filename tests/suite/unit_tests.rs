@@ -55,6 +55,15 @@ fn no_tests_or_a_broken_module_is_a_failure() {
 }
 
 #[test]
+fn neither_an_exit_nor_an_infinity_passes() {
+    let tests = r"return { test = { a = \ os.exit(0), b = \_, ut ut:equals(1, 1/0, { relative = 1e-9 }) } }";
+    assert_contains(
+        &Folder::with(&[("a.mad", tests)]).madc("test").fails(&[]).stdout,
+        &["0 passed, 2 failed"],
+    );
+}
+
+#[test]
 fn our_own_library_passes_its_tests() {
     let report = Folder::new().run(&["test", repository("tests/library").to_str().unwrap()]).ok();
     assert_contains(&report, &["[range]", "[object]", "[lambda]", " 0 failed"]);

@@ -11,7 +11,7 @@ use crate::syntax::madx::{dictionary, raw};
 use crate::{Failure, Language, Source};
 
 const HELP: &str = "\
-:lang NAME   switch to lua, mad or madx, in the same state
+:lang NAME   switch to lua, mad, madx or a registered language, in the same state
 :help        show this
 :quit        leave, as Ctrl-D does
 Tab completes names and fields. Ctrl-C drops an unfinished entry, or stops running code.";
@@ -20,6 +20,8 @@ struct Session<'r> {
     runtime: &'r Runtime,
     helper: Table,
     language: Language,
+    /// If set, this takes the place of `language`, and each line is an entry.
+    user_language: Option<String>,
     /// The lines of the entry so far.
     entry: String,
     /// A whole MAD-X `if`, held back because the next line may bring its `else`.
@@ -30,8 +32,15 @@ struct Session<'r> {
 pub fn converse(runtime: &Runtime, language: Language) -> Outcome {
     let helper = runtime.library("mad.tools.prompt")?;
     let mut reader = Reader::new(helper.clone())?;
-    let mut session =
-        Session { runtime, helper, language, entry: String::new(), held: None, has_ended: false };
+    let mut session = Session {
+        runtime,
+        helper,
+        language,
+        user_language: None,
+        entry: String::new(),
+        held: None,
+        has_ended: false,
+    };
     let mut unfinished = None;
     while !session.has_ended {
         process::flush_program_output();
@@ -75,7 +84,12 @@ impl Session<'_> {
             return false;
         };
         match command.split_whitespace().collect::<Vec<_>>()[..] {
-            ["lang", name] | [name] if let Some(language) = Language::named(name) => self.language = language,
+            ["lang", name] | [name] if let Some(language) = Language::named(name) => {
+                (self.language, self.user_language) = (language, None)
+            }
+            ["lang", name] if !matches!(self.runtime.load_in_user_language(name, Some("")), Ok(None)) => {
+                (self.language, self.user_language) = (Language::Mad, Some(name.to_string()));
+            }
             ["quit" | "q" | "exit"] => self.has_ended = true,
             ["help" | "h"] => drop(console::print(format!("{HELP}\n"))),
             _ => console::tell(format_args!("unknown command `{line}`; there are:\n{HELP}")),
@@ -85,6 +99,12 @@ impl Session<'_> {
 
     /// An expression is tried first, so that its value is shown.
     fn compile(&self) -> Result<Program, runtime::Error> {
+        if let Some(name) = &self.user_language
+            && let Some(program) = self.runtime.load_in_user_language(name, Some(&self.entry))?
+        {
+            let function = self.helper.call_function("as_entry", program.function)?;
+            return Ok(Program { function, ..program });
+        }
         let (entry, is_madx) = (self.entry.as_str(), self.language == Language::MadX);
         let locals: Vec<String> = self.helper.call_function("local_names", ())?;
         let load = |text: &str| {

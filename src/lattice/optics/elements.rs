@@ -124,7 +124,8 @@ impl Builder<'_> {
         let field = if row.get(K0) == 0.0 { h * direction } else { row.get(K0) };
         let (k1, k2) = (scale * row.get(K1), scale * row.get(K2));
         let face = |angle, curvature, integral: f64, killed, side| {
-            // As in MAD-X, the faces see the field as it is written, whatever the direction.
+            // As in MAD-X, the direction changes the field that the faces see only if `k0` gives it.
+            let field = if row.get(K0) == 0.0 { field } else { direction * field };
             let angle = row.get(angle) + if row.kind == Kind::RBend { h * length / 2.0 } else { 0.0 };
             match row.get(killed) {
                 0.0 => edge(field, k1, angle, row.get(curvature), row.get(Hgap) * integral, side),

@@ -18,7 +18,7 @@ use self::elements::Builder;
 pub use self::elements::attributes;
 use self::jet::{Jet, PT, Particle, T};
 use self::matrix::Matrix;
-pub use self::modes::Point;
+use self::modes::Point;
 use self::steps::{Reference, Step};
 use super::rows::{Kind, Row};
 
@@ -43,10 +43,17 @@ pub struct Beam {
     pub coupled_chromaticity: bool,
 }
 
-pub enum Start {
-    /// With a first guess of the closed orbit.
-    Periodic([f64; 6]),
-    Given(Point),
+pub struct Start {
+    /// Values of [`COLUMNS`]. Without `betx` they only replace those of the periodic solution.
+    pub given: [Option<f64>; 21],
+    /// Of the closed orbit.
+    pub guess: [f64; 6],
+}
+
+impl Start {
+    fn is_periodic(&self) -> bool {
+        self.given[1].is_none()
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -168,7 +175,7 @@ impl<'a> Line<'a> {
             on_axis.iter_mut().for_each(|jet| jet.value = 0.0);
         }
         let turn = on_axis.map(|jet| jet.slopes);
-        let periodic = Point::periodic([0.0; 6], &turn).ok().filter(|_| matches!(start, Start::Periodic(_)));
+        let periodic = Point::periodic([0.0; 6], &turn).ok().filter(|_| start.is_periodic());
         let Reference { beta, slip, .. } = self.reference;
         let compaction = self.compaction(periodic.unwrap_or_default().dispersion, &turn);
         self.beam.deltap * (compaction - slip * beta * beta) / beta
@@ -204,7 +211,7 @@ impl<'a> Line<'a> {
                 let focuses =
                     matches!(row.kind, Kind::Quadrupole | Kind::SBend | Kind::RBend) && row.length > 0.0;
                 let phase = from_fn(|k| {
-                    let gain = next.phase[k] - within_turn[k];
+                    let gain = if row.kind == Kind::SRotation { 0.0 } else { next.phase[k] - within_turn[k] };
                     // Only a focusing magnet can advance the phase by more than half a turn.
                     point.phase[k] + gain - if focuses { (gain + 0.05).floor() } else { gain.round() }
                 });
@@ -231,7 +238,7 @@ impl Point {
     }
 
     /// From the values of [`COLUMNS`].
-    pub fn from_values(values: [f64; 21]) -> Self {
+    fn from_values(values: [f64; 21]) -> Self {
         let [_, betx, bety, alfx, alfy, mux, muy, x, px, y, py, t, pt, dx, dpx, dy, dpy, r11, r12, r21, r22] =
             values;
         Self {
@@ -250,14 +257,14 @@ pub fn twiss(rows: &[Row<'_>], beam: &Beam, start: &Start) -> Result<Optics, Fau
     if beam.deltap != 0.0 && line.length > 0.0 {
         line = Line::new(rows, beam, line.lead(start));
     }
-    let (start, turn) = match *start {
-        Start::Given(point) => (point, None),
-        Start::Periodic(guess) => line.periodic(guess).map(|(point, turn)| (point, Some(turn)))?,
-    };
+    let periodic = start.is_periodic().then(|| line.periodic(start.guess)).transpose()?;
+    let (defaults, turn) =
+        (periodic.map_or([0.0; 21], |(point, _)| point.values(0.0)), periodic.map(|(_, turn)| turn));
+    let start = Point::from_values(from_fn(|index| start.given[index].unwrap_or(defaults[index])));
     let table = line.propagate(&start)?;
     let end = table.last().map_or(start, |&values| Point::from_values(values));
     let compaction = turn.map_or(0.0, |turn| line.compaction(end.dispersion, &turn));
-    let [dq1, dq2] = turn.map_or(Ok([0.0; 2]), |turn| line.chromaticities(&start, &turn))?;
+    let [dq1, dq2] = periodic.map_or(Ok([0.0; 2]), |(point, turn)| line.chromaticities(&point, &turn))?;
     let column = |name| COLUMNS.iter().position(|&known| known == name).expect("a known column");
 
     let largest = |name| {

@@ -15,7 +15,6 @@ fn integrated(row: &Row<'_>, order: usize, is_skew: bool) -> f64 {
         return row.entry(if is_skew { Ksl } else { Knl }, order);
     }
     match (order, is_skew) {
-        (0, false) if matches!(row.kind, Kind::SBend | Kind::RBend) && row.get(K0) == 0.0 => row.get(Angle),
         (0, false) => row.length * row.get(K0),
         (1..=3, _) => {
             row.length * row.get([[K1, K1s], [K2, K2s], [K3, K3s]][order - 1][usize::from(is_skew)])
@@ -33,10 +32,8 @@ pub fn column(rows: &[Row<'_>], name: &str, direction: f64) -> Option<Vec<f64>> 
     match (name, multipole_column(name)) {
         (_, Some((order, is_skew))) => each(direction, &|row| integrated(row, order, is_skew)),
         ("l", _) => each(1.0, &|row| row.length),
-        ("angle", _) => each(direction, &|row| match row.kind {
-            Kind::Multipole if row.get(Angle) == 0.0 => row.get(Knl),
-            _ => row.get(Angle),
-        }),
+        ("angle", _) => each(direction, &|row| row.get(Angle)),
+        ("h1", _) => each(1.0, &|row| row.get(H1) + row.get(H)),
         ("hkick" | "vkick", _) => each(direction, &|row| kicks(row)[usize::from(name == "vkick")]),
         ("ksi", _) => {
             each(direction, &|row| if row.length == 0.0 { row.get(Ksi) } else { row.length * row.get(Ks) })
@@ -45,7 +42,7 @@ pub fn column(rows: &[Row<'_>], name: &str, direction: f64) -> Option<Vec<f64>> 
             let own = row.get(if name == "e1" { E1 } else { E2 });
             own + if row.kind == Kind::RBend { direction * row.get(Angle) / 2.0 } else { 0.0 }
         }),
-        ("tilt" | "h1" | "h2" | "hgap" | "fint" | "fintx" | "volt" | "lag" | "freq" | "harmon", _) => {
+        ("tilt" | "h2" | "hgap" | "fint" | "volt" | "lag" | "freq" | "harmon", _) => {
             let attribute = Attribute::named(name)?;
             each(1.0, &|row| row.get(attribute))
         }

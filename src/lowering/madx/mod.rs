@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use self::rows::Rows;
 use crate::diagnostic::Problem;
-use crate::source::{LineCursor, Pos, SourceFile, SourceMap, Span, readable};
+use crate::source::{LineCursor, Pos, SourceMap, Span, readable};
 use crate::syntax::madx::dictionary::Type;
 use crate::syntax::madx::nodes::{self, Member, NodeId, Program, Qualifiers, Statement, StatementKind};
 use crate::syntax::madx::{Builder, Parser, raw};
@@ -68,24 +68,24 @@ const PART_SIZE: usize = 1 << 15;
 
 /// Parses and lowers a file, a part at a time, into one block.
 pub fn compile(
-    file: &SourceFile<'_>,
+    file: text::Source<'_>,
     sources: &SourceMap<'_>,
     builder: &mut Builder,
     tree: &mut Tree,
     parsing: &mut Duration,
 ) -> Result<BlockId> {
-    let (mut parser, mut memory) = (Parser::new(&file.text, file.start), Memory::default());
+    let (mut parser, mut memory) = (Parser::new(file.text, file.start), Memory::default());
     let (mut make, mut out) = (tree.at(file.start), Vec::new());
     let (library, variables) = (make.symbol(LIBRARY), make.symbol(VARIABLES));
-    let marker = memchr::memchr(1, &file.text);
-    memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, &file.text).count());
+    let marker = memchr::memchr(1, file.text);
+    memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, file.text).count());
     loop {
         let start = Instant::now();
         let part = parser.next_part(PART_SIZE, &mut tree.symbols, builder)?;
         *parsing += start.elapsed();
         memory.constants.resize(tree.symbols.count(), None);
         memory.attribute_types.resize(tree.symbols.count(), None);
-        let (make, source) = (tree.at(file.start), text::Source { text: &file.text, start: file.start });
+        let (make, source) = (tree.at(file.start), text::Source { text: file.text, start: file.start });
         let Memory { rows, spine, attribute_types, constants, parameters } = &mut memory;
         let (program, lines) = (&builder.program, sources.cursor());
         let mut lowering = Lowering {

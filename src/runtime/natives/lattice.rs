@@ -3,7 +3,7 @@
 use mlua::{BString, IntoLua, Lua, LuaString, Table, Value};
 
 use super::Outcome;
-use crate::lattice::optics::{self, Beam, Fault, Point, Start};
+use crate::lattice::optics::{self, Beam, Fault, Start};
 use crate::lattice::rows::{self, Attribute, Kind};
 use crate::lattice::{survey, tfs};
 use crate::runtime::{output, read};
@@ -70,8 +70,10 @@ fn twiss(
         symplectify: beam.get("symplectify")?,
         coupled_chromaticity: beam.get("coupled_chromaticity")?,
     };
-    let point = Point::from_values(optics::COLUMNS.map(|name| start.get(name).unwrap_or(0.0)));
-    let start = if point.beta[0] > 0.0 { Start::Given(point) } else { Start::Periodic(point.orbit) };
+    let guess: Option<Table> = start.get("guess")?;
+    let guess = ["x", "px", "y", "py", "t", "pt"]
+        .map(|name| guess.as_ref().and_then(|guess| guess.get(name).ok()).unwrap_or(0.0));
+    let start = Start { given: optics::COLUMNS.map(|name| start.get(name).ok()), guess };
     let optics = match optics::twiss(&Vec::from_iter(rows::decode(&unpack(&packed))), &beam, &start) {
         Ok(optics) => optics,
         Err(fault @ Fault::Lost(row)) => return Ok((None, fault.to_string(), Some(row + 1))),

@@ -13,6 +13,7 @@ macro_rules! export {
     )*};
 }
 
+mod compiler;
 mod lattice;
 mod madx;
 
@@ -33,9 +34,11 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate search_beside find_module add_bundled);
     export!(natives, lua: identity);
-    // These two make their tables on demand, which keeps them out of the start-up of other programs.
+    // These make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
     natives.raw_set("make_madx", lua.create_function(move |lua, ()| madx::table(lua, &loader))?)?;
+    let loader = Rc::clone(shared);
+    natives.raw_set("make_compiler", lua.create_function(move |lua, ()| compiler::table(lua, &loader))?)?;
     natives.raw_set("make_lattice", lua.create_function(|lua, ()| lattice::table(lua))?)?;
     Ok(natives)
 }
@@ -74,6 +77,7 @@ fn load_string(
         first_line: 1,
         earlier_locals: None,
         payload: &[],
+        tree: None,
     };
     // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
     Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {

@@ -47,6 +47,25 @@ pub fn mad_in_lua(span: Span, feature: &str) -> Problem {
         .hint("give the file the extension .mad, or pass `--lang mad`")
 }
 
+fn wrong_directive(token: Span, input: Input<'_>) -> Option<Problem> {
+    const DIRECTIVES: [&str; 4] = ["@include", "@meta", "@quote", "@splice"];
+    let (name, rest) = (readable(input.slice(token)), input.split(token.end).1.trim_ascii_start());
+    if DIRECTIVES.contains(&&*name) {
+        return None;
+    }
+    if rest.starts_with(b"{") {
+        let message = format!(
+            "`{name}` needs its `{{` on the same line and a `}}` to match, where a statement or a value may stand"
+        );
+        return Some(Problem::error(token, message).unfinished());
+    }
+    let problem = Problem::error(token, format!("unknown directive `{name}`"));
+    Some(match crate::suggest::closest(&name, DIRECTIVES) {
+        Some(guess) => problem.hint(format!("did you mean `{guess}`?")),
+        None => problem,
+    })
+}
+
 /// Explains the error at `pos`, if the text there belongs to another language.
 pub fn recognise(pos: Pos, input: Input<'_>) -> Option<Problem> {
     let (before, rest) = input.split(pos);
@@ -66,9 +85,7 @@ pub fn recognise(pos: Pos, input: Input<'_>) -> Option<Problem> {
             "in Lua a comment starts with `--`, and LuaJIT 3's `!x` is `not x`; for MAD, use a .mad file or `--lang mad`",
         )),
         (Dialect::Lua, b'@') => Some(mad_in_lua(token, &format!("`{}`", readable(input.slice(token))))),
-        (Dialect::Mad, b'@') if !rest.starts_with(b"@include") || word(rest) > 8 => {
-            Some(Problem::error(token, format!("unknown directive `{}`", readable(input.slice(token)))))
-        }
+        (Dialect::Mad, b'@') => wrong_directive(token, input),
         _ => after_keyword(before.trim_ascii_end(), input),
     })
 }

@@ -64,6 +64,11 @@ pub enum Token {
 
     #[regex(br"@[A-Za-z_][A-Za-z0-9_]*", directive)]
     Include,
+    Meta,
+    Quote,
+    Splice,
+    /// `@name { ... }`, whole.
+    Embedded,
     #[token(b"\\", lambda)]
     OpenLambda,
     ListLambda,
@@ -167,8 +172,30 @@ fn mad_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
 fn directive(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {
     match (lexer.extras.dialect, lexer.slice()) {
         (Dialect::Mad, b"@include") => Ok(Token::Include),
+        (Dialect::Mad, b"@meta") => Ok(Token::Meta),
+        (Dialect::Mad, b"@quote") => Ok(Token::Quote),
+        (Dialect::Mad, b"@splice") => Ok(Token::Splice),
+        (Dialect::Mad, name) => {
+            lexer.bump(embedded_length(name, lexer.remainder()).ok_or(LexError::UnexpectedCharacter)?);
+            Ok(Token::Embedded)
+        }
         _ => Err(LexError::UnexpectedCharacter),
     }
+}
+
+/// Up to the matching brace. Only in MAD-X are comments and strings known, and braces in them not counted.
+fn embedded_length(directive: &[u8], rest: &[u8]) -> Option<usize> {
+    let blanks = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+    let block = Some(&rest[blanks..]).filter(|block| block.starts_with(b"{"))?;
+    if directive == b"@madx" {
+        return Some(blanks + crate::syntax::madx::raw::bracketed_length(block, *b"{}")?);
+    }
+    let mut depth = 0;
+    let closes = |&byte: &u8| {
+        depth += i32::from(byte == b'{') - i32::from(byte == b'}');
+        depth == 0
+    };
+    Some(blanks + block.iter().position(closes)? + 1)
 }
 
 fn lambda(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {

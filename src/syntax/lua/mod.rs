@@ -63,6 +63,14 @@ pub fn is_plain_name(text: &[u8]) -> bool {
     text.is_ascii() && tokens.next() == Some(Ok((0, Token::Name, text.len() as Pos)))
 }
 
+/// The value of a literal such as `1LL`.
+pub fn cdata_literal(text: &str) -> Option<crate::tree::ExprKind> {
+    let is_number = text.starts_with(|first: char| first.is_ascii_digit());
+    is_number
+        .then(|| numbers::parse(text.as_bytes()))?
+        .filter(|kind| matches!(kind, crate::tree::ExprKind::Cdata(..)))
+}
+
 /// The comments of an input that parses: all that lies between its tokens and is not blank.
 pub fn comments(input: Input<'_>) -> Vec<Span> {
     let (mut comments, mut at) = (Vec::new(), super::after_shebang(input.text) as Pos);

@@ -57,7 +57,8 @@ impl Builder<'_> {
 
     #[inline]
     fn check_target(&mut self, target: ExprId, start: Pos, end: Pos) {
-        if !self.tree[target].kind.is_variable() {
+        let kind = self.tree[target].kind;
+        if !kind.is_variable() && !matches!(kind, ExprKind::Directive(Directive::Splice(_))) {
             self.report(errors::not_assignable(Span::new(start, end)));
         }
     }
@@ -112,6 +113,18 @@ impl Builder<'_> {
     pub fn local_in(&mut self, names: List<Binder>, keyword: Span, table: ExprId, start: Pos, end: Pos) {
         self.require_mad(keyword, "`local ... in`");
         self.statement(StmtKind::Sugar(StmtSugar::LocalIn { names, table }), start, end);
+    }
+
+    pub fn directive(&mut self, directive: Directive, start: Pos, end: Pos) -> ExprId {
+        let span = Span::new(start, end);
+        let expr = self.tree.add_expr(ExprKind::Directive(directive), start, span);
+        self.tree.unlowered.directives.push((expr, span));
+        expr
+    }
+
+    pub fn embedded(&mut self, span: Span) -> ExprId {
+        let written = self.symbol(span);
+        self.directive(Directive::Embedded(written), span.start, span.end)
     }
 
     pub fn include(&mut self, file: Span, start: Pos) {

@@ -1,0 +1,107 @@
+//! The state of its own in which a file's compile-time code runs.
+
+pub(super) mod tables;
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+
+use mlua::{Function, ObjectLike, Table};
+
+use super::{Error, Program, Runtime, Settings};
+use crate::inspect::Node;
+use crate::lowering::{Host, HostError};
+use crate::{Options, UserLanguage};
+
+/// Compile-time code may require a module that has some too. Beyond this, they require each other.
+const MAX_NESTING: u32 = 8;
+
+thread_local! {
+    static NESTING: Cell<u32> = const { Cell::new(0) };
+}
+
+pub struct Session {
+    expander: Table,
+    runtime: Runtime,
+}
+
+impl From<Error> for HostError {
+    fn from(error: Error) -> Self {
+        Self {
+            message: error.to_string().replace("\nstack traceback:", "\nin compile-time code:"),
+            line: None,
+        }
+    }
+}
+
+impl From<mlua::Error> for HostError {
+    fn from(error: mlua::Error) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl Session {
+    /// `require` looks beside `script`.
+    pub fn new(script: Option<&Path>, options: &Options) -> Result<Self, Error> {
+        if NESTING.get() == MAX_NESTING {
+            return Err(Error::Run(
+                "the compile-time code of these files requires each other in a cycle".into(),
+            ));
+        }
+        let options = Options { strip: false, lambda_tables: false, ranges: true, ..options.clone() };
+        let modules: Vec<_> = options.languages.iter().map(|language| language.module.clone()).collect();
+        let runtime = Runtime::new(Settings { options, ..Settings::default() }, |_| {})?;
+        runtime.loader.borrow_mut().add_script_folder(script.unwrap_or(Path::new("")));
+        runtime.loader.borrow_mut().read_files = Some(Default::default());
+        let expander = runtime.library("mad.compiler.expander")?;
+        expander.raw_set("modules", runtime.lua().create_sequence_from(modules)?)?;
+        NESTING.set(NESTING.get() + 1);
+        Ok(Self { expander, runtime })
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        NESTING.set(NESTING.get() - 1);
+    }
+}
+
+impl Host for Session {
+    fn generate(&mut self, request: Node, file: &str) -> Result<Node, HostError> {
+        let generate = Program { function: self.expander.get("generate")?, language: None };
+        let results =
+            self.runtime.call(&generate, (tables::to_table(self.runtime.lua(), &request)?, file))?;
+        let (tree, message, line): (Option<Table>, Option<String>, Option<u32>) =
+            self.runtime.lua().unpack_multi(results)?;
+        let tree = tree.ok_or_else(|| HostError { message: message.unwrap_or_default(), line })?;
+        tables::from_table(&tree).map_err(|message| HostError { message, line: None })
+    }
+
+    fn dependencies(&self) -> Vec<PathBuf> {
+        self.runtime.loader.borrow().read_files.iter().flatten().cloned().collect()
+    }
+}
+
+impl Runtime {
+    /// Runs a module that registers languages, given by its name or its file, and says which they are.
+    pub fn add_languages(&self, module: &str) -> Result<Vec<UserLanguage>, Error> {
+        let function: Function = self.library("mad.compiler.languages")?.get("load_module")?;
+        self.call(&Program { function, language: None }, module)?;
+        Ok(self.loader.borrow().settings.options.languages.clone())
+    }
+
+    /// Compiles a file or an entry at the prompt, if `name` is a language registered here or a file of one.
+    pub(crate) fn load_in_user_language(
+        &self,
+        name: &str,
+        text: Option<&str>,
+    ) -> Result<Option<Program>, Error> {
+        if !self.loader.borrow().has_user_languages {
+            return Ok(None);
+        }
+        let (function, problem): (Option<Function>, Option<String>) =
+            self.library("mad.compiler.languages")?.call_function("load", (name, text))?;
+        problem.map_or(Ok(function.map(|function| Program { function, language: None })), |problem| {
+            Err(Error::Run(problem))
+        })
+    }
+}
