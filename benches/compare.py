@@ -106,13 +106,21 @@ class Bench:
 
     def optics(self) -> None:
         load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
-        timed = f"MADX:load 'load.madx' local t = os.clock() MADX:load [[{self.file('again.madx', again)}]] print(os.clock() - t)"
+        script = self.file("again.madx", again)
+        timed = f"MADX:load 'load.madx' local t = os.clock() MADX:load [[{script}]] print(os.clock() - t)"
         ours = self.madc(self.file("twiss.mad", timed))
         ours.times_itself = True
         self.pair("one LHC twiss after a knob change", "MAD-X", ours, self.madx(again, load))
 
     def scan(self) -> None:
-        words = ["scan", "load.madx", "--each", self.file("job.madx", "twiss;"), "--set", "kqtf.a12b1=0:199e-7:1e-7"]
+        words = [
+            "scan",
+            "load.madx",
+            "--each",
+            str(self.file("job.madx", "twiss;")),
+            "--set",
+            "kqtf.a12b1=0:199e-7:1e-7",
+        ]
         one, two = side_by_side([self.madc(*words, "--collect", "table(summ,q1)", "-j", jobs) for jobs in "12"], 3)
         loop = self.file("loop.madx", inputs.TUNE_SCAN)
         seconds, output = run_once(self.madx(f'call, file="load.madx"; call, file="{loop}";'))
@@ -125,7 +133,7 @@ class Bench:
 
     def lambdas(self) -> None:
         loop = "local a = 1 local f = {} local s = 0 for i = 1, 2e7 do a = i s = s + {} end print(s)"
-        ways = (
+        ways: tuple[tuple[str, str, list[str]], ...] = (
             ("function() return a * 2 end", "f()", []),
             ("\\ a * 2", "f()", []),
             ("\\ a * 2", "f()", ["--lambda-table"]),
@@ -217,7 +225,8 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.lattice,
     Bench.optics,
     Bench.scan,
-    Bench.lambdas, Bench.unrolling,
+    Bench.lambdas,
+    Bench.unrolling,
     Bench.export,
     Bench.growth,
     Bench.loops,

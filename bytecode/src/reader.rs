@@ -41,6 +41,9 @@ impl Proto<'_> {
     }
 }
 
+/// A key and its value.
+type Entry<'a> = (Value<&'a [u8]>, Value<&'a [u8]>);
+
 #[derive(Debug)]
 pub enum Constant<'a> {
     String(&'a [u8]),
@@ -48,7 +51,7 @@ pub enum Constant<'a> {
     Function(usize),
     Table {
         array: Vec<Value<&'a [u8]>>,
-        hash: Vec<(Value<&'a [u8]>, Value<&'a [u8]>)>,
+        hash: Vec<Entry<'a>>,
     },
     Cdata(Cdata),
 }

@@ -39,6 +39,7 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
     let (settings, started) = (&run.settings, Instant::now());
     let runtime = start(&settings.behaviour)?;
     let reports = prepare_reports(&runtime, settings, started)?;
+    let plot = settings.plot.as_deref().map(|path| prepare_plot(&runtime, path)).transpose()?;
     let mut outcome = interrupt::allowing_interrupts(&runtime, || run_programs(&runtime, run, words));
     if settings.interactive || run.files.is_empty() && settings.code.is_empty() {
         let last_file = run.files.last().and_then(|path| Language::of_path(path));
@@ -47,13 +48,19 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
             settings.behaviour.compilation.language.or(last_file).unwrap_or(Language::Mad),
         );
     }
-    for report in reports {
+    // After a failure, the last table is not the one that the user meant.
+    for report in reports.into_iter().chain(plot.filter(|_| outcome.is_ok())) {
         if let Some(problem) = report.call::<Option<String>>(())? {
             outcome = Err(console::fault(problem));
         }
     }
     runtime.finish();
     outcome
+}
+
+fn prepare_plot(runtime: &Runtime, path: &Path) -> Outcome<Function> {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_path_buf());
+    Ok(runtime.library("mad.tools.plot")?.call_function("drawer", path_text(&path))?)
 }
 
 /// Gives what is to be called when the programs have ended, however they end.
@@ -78,10 +85,6 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
     if let Some(path) = &settings.profile {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
         reports.push(runtime.library("mad.tools.profiler")?.call_function("start", path_text(&path))?);
-    }
-    if let Some(path) = &settings.plot {
-        let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
-        reports.push(runtime.library("mad.tools.plot")?.call_function("drawer", path_text(&path))?);
     }
     reports.iter().try_for_each(|report| runtime.before_exit(report))?;
     Ok(reports)

@@ -1,7 +1,7 @@
 """Lua and MAD beside LuaJIT and MAD-NG."""
 
 import pytest
-from conftest import CORPUS, MADC, PEERS, REPOSITORY, SHARED, files, run
+from conftest import CORPUS, MADC, PEERS, REPOSITORY, files, run
 
 SCRIPTS = REPOSITORY / "tests/scripts"
 

@@ -146,8 +146,12 @@ fn every_script_survives_the_trip_through_tables() {
                 continue;
             }
             let output = folder.run(&["trip.mad", path.to_str().unwrap(), language]);
-            let [actual, expected] = [&output.stdout, &expected]
-                .map(|text| text.split_whitespace().collect::<String>().replace("0.", "."));
+            let [actual, expected] = [&output.stdout, &expected].map(|text| {
+                // `value` also shows its expression, which printing has rewritten.
+                text.lines()
+                    .flat_map(|line| line.rsplit('=').next().unwrap().split_whitespace())
+                    .collect::<String>()
+            });
             assert_eq!(actual, expected, "{}: {}", path.display(), output.stderr);
             compared += 1;
         }

@@ -39,6 +39,7 @@ macro_rules! operators {
             type Output = Self;
 
             #[inline]
+            #[allow(clippy::suspicious_arithmetic_impl, reason = "the product rule")]
             fn $method(self, $b: $other) -> Self {
                 let $a = self;
                 $result

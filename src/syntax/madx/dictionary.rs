@@ -22,6 +22,7 @@ pub struct Attribute {
     pub name: &'static str,
     pub kind: Type,
     /// For an element's number.
+    #[cfg_attr(not(feature = "runtime"), expect(dead_code, reason = "only the runtime makes elements"))]
     pub default: f64,
 }
 
