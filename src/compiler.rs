@@ -307,7 +307,12 @@ impl<'a> Unit<'a> {
             self.languages.push(language);
             let position = |line| self.sources.line_start(line);
             let has_ranges = language == Language::Mad;
-            let mut import = Import { make: self.tree.at(0), position: &position, has_ranges, depth: 0 };
+            let mut import = Import {
+                make: self.tree.at(0),
+                position: &position,
+                has_ranges,
+                progress: Default::default(),
+            };
             let statement = import.statement(node).map_err(|message| Problem::error(Span::at(0), message))?;
             return Ok(import.make.block([statement]));
         }

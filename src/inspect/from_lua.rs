@@ -115,8 +115,12 @@ impl Export<'_> {
 
     fn compound(&self, id: ExprId) -> Node {
         let (node, expr) = (|kind| self.places.node(kind, self.tree.span(id)), |expr| self.expression(expr));
-        let function = |kind, parameters: Parameters| {
-            node(kind).with("parameters", self.binders(parameters.names)).with("vararg", parameters.vararg)
+        let function = |kind, parameters: Parameters, start: Pos| {
+            let span = self.tree.span(id);
+            self.places
+                .node(kind, Span::new(if self.tree.spans.is_some() { span.start } else { start }, span.end))
+                .with("parameters", self.binders(parameters.names))
+                .with("vararg", parameters.vararg)
         };
         match self.tree[id].kind {
             ExprKind::Nil => node("Nil"),
@@ -139,9 +143,8 @@ impl Export<'_> {
                 node("Call").with("callee", expr(callee)).with("arguments", self.list(arguments))
             }
             ExprKind::Function(id) => match self.tree[id].body {
-                Body::Block(body) => {
-                    function("Function", self.tree[id].parameters).with("body", self.block(body))
-                }
+                Body::Block(body) => function("Function", self.tree[id].parameters, self.tree[id].start)
+                    .with("body", self.block(body)),
                 Body::Result(_) => unreachable!("only lowering makes this"),
             },
             ExprKind::Table(fields) => node("Table").with(
@@ -162,7 +165,7 @@ impl Export<'_> {
             }
             ExprKind::Sugar(ExprSugar::Deferred(value)) => expr(value),
             ExprKind::Sugar(ExprSugar::Lambda(id)) => {
-                let lambda = function("Lambda", self.tree[id].parameters);
+                let lambda = function("Lambda", self.tree[id].parameters, self.tree[id].start);
                 match self.tree[id].body {
                     LambdaBody::Open(value) => lambda.with("results", Value::from_iter([expr(value)])),
                     LambdaBody::Results(values) => lambda.with("results", self.list(values)),

@@ -7,6 +7,8 @@ use crate::syntax::lua;
 use crate::tree::*;
 
 const MAX_DEPTH: usize = 600;
+const ONLY_IN_SOURCE: &str =
+    "can stand only in a file's own code, not in compile-time code or a generated tree";
 
 /// A message that names the node.
 pub type Imported<T> = Result<T, String>;
@@ -16,7 +18,16 @@ pub struct Import<'a> {
     /// The position for a node's line. A node without one stays at its parent's.
     pub position: &'a dyn Fn(u32) -> Option<Pos>,
     pub has_ranges: bool,
-    pub depth: usize,
+    pub progress: Progress,
+}
+
+#[derive(Default)]
+pub struct Progress {
+    depth: usize,
+    /// The furthest position so far, which is where a function ends.
+    furthest: Pos,
+    /// The quotes around the current node, the outermost first.
+    quotes: Vec<String>,
 }
 
 fn fault<T>(node: &Node, cause: impl std::fmt::Display) -> Imported<T> {
@@ -49,14 +60,15 @@ fn is_set(node: &Node, field: &str) -> bool {
 
 impl Import<'_> {
     pub fn at<T>(&mut self, node: &Node, work: impl FnOnce(&mut Self) -> Imported<T>) -> Imported<T> {
-        if self.depth == MAX_DEPTH {
+        if self.progress.depth == MAX_DEPTH {
             return fault(node, format_args!("is nested more than {MAX_DEPTH} deep"));
         }
-        let outer = (self.make.at, self.depth);
+        let outer = (self.make.at, self.progress.depth);
         self.make.at = node.place.and_then(|place| (self.position)(place.line)).unwrap_or(outer.0);
-        self.depth += 1;
+        self.progress.furthest = self.progress.furthest.max(self.make.at);
+        self.progress.depth += 1;
         let result = deeper(|| work(self));
-        (self.make.at, self.depth) = outer;
+        (self.make.at, self.progress.depth) = outer;
         result
     }
 
@@ -127,6 +139,9 @@ impl Import<'_> {
         let names = |this: &mut Self| this.binders(children(node, "names", 1)?);
         let values = |this: &mut Self, least| this.list(children(node, "values", least)?);
         Ok(match &*node.kind {
+            "Chunk" if node.text("language") == Some("madx") => {
+                return fault(node, "is MAD-X, which cannot stand in MAD");
+            }
             "Chunk" => StmtKind::Splice(self.body(node, "body")?),
             "Local" => StmtKind::Local { names: names(self)?, values: values(self, 0)? },
             "LocalIn" => StmtKind::Sugar(StmtSugar::LocalIn {
@@ -148,9 +163,8 @@ impl Import<'_> {
                 StmtKind::Assign { targets: self.make.list(targets), values: values(self, 1)? }
             }
             "Call" => StmtKind::Call(self.expression(node)?),
-            "CallStatement" if child(node, "call")?.kind == "Call" => {
-                StmtKind::Call(self.operand(node, "call")?)
-            }
+            "CallStatement" => self.statement(child(node, "call")?)?.kind,
+            "Splice" | "Meta" | "Embedded" => return fault(node, ONLY_IN_SOURCE),
             "Do" => StmtKind::Do(self.body(node, "body")?),
             "If" => {
                 let arm = |clause| {
@@ -199,7 +213,11 @@ impl Import<'_> {
 
     pub fn expression(&mut self, node: &Node) -> Imported<ExprId> {
         self.at(node, |this| {
-            let (kind, at) = (this.expression_kind(node)?, this.make.at);
+            let kind = this.expression_kind(node)?;
+            if matches!(&*node.kind, "Function" | "Lambda") {
+                this.make.at = this.progress.furthest;
+            }
+            let at = this.make.at;
             Ok(match kind {
                 ExprKind::Concat(_) if !this.has_ranges => this.make.expr(kind),
                 ExprKind::Concat(_) | ExprKind::Sugar(_) => {
@@ -274,15 +292,15 @@ impl Import<'_> {
             }
             "Binary" if let Some(op) = BinaryOp::spelled(operator) => {
                 // A chain leans left, and its length is no depth.
-                self.depth -= 1;
+                self.progress.depth -= 1;
                 let left = self.operand(node, "left")?;
-                self.depth += 1;
+                self.progress.depth += 1;
                 ExprKind::Binary(op, left, self.operand(node, "right")?)
             }
             "Unary" | "Binary" => return fault(node, format_args!("has the unknown operator `{operator}`")),
             "Quote" => self.quote(node)?,
             "Splice" | "Meta" | "Embedded" => {
-                return fault(node, "is compile-time code, which cannot stand here");
+                return fault(node, ONLY_IN_SOURCE);
             }
             _ => return fault(node, "is not an expression"),
         })
@@ -314,12 +332,19 @@ impl Import<'_> {
         Ok(Field { key, value, at })
     }
 
-    /// `require "mad.compiler".quote(template)`, where each splice in the template holds its code.
+    /// `quotes.finish(quotes.begin(outer..., own), template)`, where each splice in the template holds its code.
     fn quote(&mut self, node: &Node) -> Imported<ExprKind> {
-        let (require, module) = (self.make.name("require"), self.make.string("mad.compiler"));
-        let module = self.make.call(require, [module]);
-        let (callee, template) = (self.make.field(module, "quote"), self.template(node)?);
-        Ok(ExprKind::Call { callee, arguments: self.make.list([template]) })
+        let [begin, callee] = ["begin", "finish"].map(|name| {
+            let (require, module) = (self.make.name("require"), self.make.string("mad.compiler.quotes"));
+            let module = self.make.call(require, [module]);
+            self.make.field(module, name)
+        });
+        let quotes = &mut self.progress.quotes;
+        quotes.push(format!("{}:{}", node.place.unwrap_or_default().line, quotes.len()));
+        let names: Vec<_> = quotes.iter().map(|name| self.make.string(name)).collect();
+        let (context, template) = (self.make.call(begin, names), self.template(node)?);
+        self.progress.quotes.pop();
+        Ok(ExprKind::Call { callee, arguments: self.make.list([context, template]) })
     }
 
     fn template(&mut self, node: &Node) -> Imported<ExprId> {

@@ -39,13 +39,17 @@ pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
     };
     let statements: FxHashMap<_, _> =
         unit.tree.statements.items().iter().enumerate().filter_map(as_call).collect();
-    let mut done = 0;
+    let file_start = directives.first().map_or(0, |(_, span)| unit.sources.file_at(span.start).start);
+    let (mut done, mut includes) = (file_start, Includes::default());
     for (expr, span) in directives {
+        includes.expand_before(unit, done..span.start)?;
         let statement = statements.get(&expr).copied();
         // An inner one has gone with the one around it.
         let generated =
             if span.start < done { None } else { generate(unit, expr, span, statement.is_some())? };
         done = done.max(span.end);
+        let blank = placeholder(unit.tree);
+        unit.tree.blank_out(expr, span.start, blank);
         match (statement, generated) {
             (Some(index), Some(Generated::Statement(kind))) => {
                 unit.tree.statements.items_mut()[index].kind = kind
@@ -57,7 +61,6 @@ pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
                 } else {
                     unit.tree[value]
                 };
-                continue;
             }
             (Some(index), _) => {
                 unit.tree.statements.items_mut()[index].kind =
@@ -65,18 +68,49 @@ pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
             }
             (None, _) => {}
         }
-        unit.tree[expr].kind = placeholder(unit.tree);
     }
     let tree = &*unit.tree;
     let targets = tree.statements.items().iter().filter_map(|statement| match statement.kind {
         StmtKind::Assign { targets, .. } => Some(&tree.expr_lists[targets]),
         _ => None,
     });
-    match targets.flatten().find(|&&target| !tree[target].kind.is_variable()) {
+    match targets.flatten().find(|&&target| {
+        !tree[target].kind.is_variable() && !matches!(tree[target].kind, ExprKind::Directive(_))
+    }) {
         Some(&target) => {
             Err(Problem::error(Span::at(tree[target].at), "what this splice gives cannot be assigned to"))
         }
         None => Ok(()),
+    }
+}
+
+/// An included file may define macros, so it is put in place before the directives that follow it.
+#[derive(Default)]
+struct Includes {
+    /// How many of the tree's statements have been searched, and the indices of the includes among them.
+    searched: usize,
+    waiting: Vec<usize>,
+}
+
+impl Includes {
+    fn expand_before(&mut self, unit: &mut Unit<'_>, stretch: std::ops::Range<Pos>) -> Result<(), Problem> {
+        loop {
+            let statements = unit.tree.statements.items();
+            let is_include =
+                |&index: &usize| matches!(statements[index].kind, StmtKind::Sugar(StmtSugar::Include(_)));
+            self.waiting.extend(self.searched..statements.len());
+            self.waiting.retain(is_include);
+            self.searched = statements.len();
+            let is_due = |&index: &usize| {
+                let outwards = |&pos: &Pos| Some(unit.sources.file_at(pos).included_at?.start);
+                std::iter::successors(Some(statements[index].span.start), outwards)
+                    .any(|pos| stretch.contains(&pos))
+            };
+            let Some(index) = self.waiting.iter().copied().find(is_due) else { return Ok(()) };
+            if let Stmt { kind: StmtKind::Sugar(StmtSugar::Include(name)), span } = statements[index] {
+                unit.tree.statements.items_mut()[index].kind = super::include::parse(unit, name, span)?;
+            }
+        }
     }
 }
 
@@ -176,7 +210,12 @@ fn import(
     let before =
         first_line.map(|first| if first == 0 { sources.file_at(at.start).line_offset } else { first - 1 });
     let position = |line: u32| Some(sources.line_start(before?.checked_add(line)?)?.max(at.start));
-    let mut import = Import { make: unit.tree.at(at.start), position: &position, has_ranges: true, depth: 0 };
+    let mut import = Import {
+        make: unit.tree.at(at.start),
+        position: &position,
+        has_ranges: true,
+        progress: Default::default(),
+    };
     let generated = match is_statement {
         // A block of its own lets lowering find the sugar in it.
         true => import

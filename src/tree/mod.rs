@@ -135,6 +135,12 @@ impl Tree {
         (0..self.exprs.len() as u32).map(ExprId)
     }
 
+    /// Overwrites an expression that starts at `start`, with its parts, which were added just before it.
+    pub fn blank_out(&mut self, expr: ExprId, start: Pos, blank: ExprKind) {
+        let parts = self.exprs[..=expr.0 as usize].iter_mut().rev().take_while(|part| part.at >= start);
+        parts.for_each(|part| part.kind = blank);
+    }
+
     pub fn without_parens(&self, mut expr: ExprId) -> ExprId {
         while let ExprKind::Paren(inner) = self[expr].kind {
             expr = inner;

@@ -40,9 +40,30 @@ fn a_quote_s_locals_capture_nothing() {
 }
 
 #[test]
+fn a_quote_in_a_splice_sees_the_locals_of_its_own_outer_quote() {
+    let text = "@meta do function nest(n, sum)
+          if n == 0 then return @quote(print(@splice(sum))) end
+          return @quote do local v = @splice(n) @splice(nest(n - 1, @quote(@splice(sum) * 10 + v))) end
+        end end
+        local v = 7 @splice(nest(3, @quote(v)))";
+    run("a.mad", text).prints("7321\n");
+}
+
+#[test]
+fn included_macros_serve_what_follows_and_stay_out_of_a_bundle() {
+    let folder = examples();
+    folder.write("outer.mad", "@include 'inner.mad'");
+    folder.write("inner.mad", "@meta do check = require 'checks' print 'noise' end");
+    folder.write("a.mad", "@include 'outer.mad'\n@splice(check(@quote(1 < 2))) @rpn { 1 } print 'after'");
+    assert_eq!(folder.madc("bundle a.mad -o a.ljbc").ends(0, &["noise"]).stdout, "");
+    folder.madc("a.ljbc").prints("after\n");
+    assert!(!String::from_utf8_lossy(&folder.read("a.ljbc")).contains("COMPARISONS"));
+}
+
+#[test]
 fn errors_name_the_macro_and_its_use() {
     for (text, parts) in [
-        ("@meta do function m()\n error 'no' end end\n\nx = @splice(m())", &["a.mad:4:5", "a.mad:2: no"][..]),
+        ("@meta do function m()\n error 'no'\n end end\nx = @splice(m())", &["a.mad:4:5", "a.mad:2: no"][..]),
         ("@meta do q = @quote(nil + 1) end\n\nx = @splice(q)", &["a.mad:3: attempt to perform arithmetic"]),
         ("@splice({ kind = 'While' })", &["a.mad:1:1", "the While node needs a node as its `condition`"]),
         ("@meta do t = { kind = 'Paren' } t.value = t end x = @splice(t)", &["tree.value is a cycle"]),
