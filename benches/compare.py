@@ -53,7 +53,7 @@ class Bench:
     def prepare(self, command: Command) -> None:
         subprocess.run(command.words, cwd=command.cwd, check=True, capture_output=True)
 
-    def pair(self, work: str, peer: str, ours: Command, theirs: Command, rounds: int = 7) -> list[Result]:
+    def pair(self, work: str, peer: str, ours: Command, theirs: Command, rounds: int = 11) -> list[Result]:
         results = side_by_side([ours, theirs], rounds)
         row(work, peer, *results)
         return results
@@ -100,7 +100,7 @@ class Bench:
         for suffix, after in (("", ""), (", then `survey`", "survey;")):
             extra = ["--lang", "madx", "-e", after] if after else []
             commands = [self.madc("run", "load.madx", *extra), self.madc("run", "load.ljbc", *extra, cwd=built)]
-            source, bytecode, madx = side_by_side([*commands, self.madx('call, file="load.madx";' + after)], 11)
+            source, bytecode, madx = side_by_side([*commands, self.madx('call, file="load.madx";' + after)], 15)
             row("LHC `call` and `use`" + suffix, "MAD-X", source, madx)
             row("the same from .ljbc", "MAD-X", bytecode, madx)
 
@@ -121,7 +121,7 @@ class Bench:
             "--set",
             "kqtf.a12b1=0:199e-7:1e-7",
         ]
-        one, two = side_by_side([self.madc(*words, "--collect", "table(summ,q1)", "-j", jobs) for jobs in "12"], 3)
+        one, two = side_by_side([self.madc(*words, "--collect", "table(summ,q1)", "-j", jobs) for jobs in "12"], 7)
         loop = self.file("loop.madx", inputs.TUNE_SCAN)
         seconds, output = run_once(self.madx(f'call, file="load.madx"; call, file="{loop}";'))
         theirs = [float(line.split()[1]) for line in output.splitlines() if line.startswith("tune ")]
@@ -183,8 +183,8 @@ class Bench:
             self.pair(
                 f"`build` of 30 MB: {name}",
                 "madc, 3 MB",
-                self.madc("build", scripts[0]),
-                self.madc("build", scripts[1]),
+                self.madc("build", "--force", scripts[0]),
+                self.madc("build", "--force", scripts[1]),
                 3,
             )
 

@@ -119,13 +119,13 @@ fn build_one(
         return Err(Diagnostic::about_file(path.display(), "this is bytecode already").into());
     }
     let source = Source::file(path, build.batch.compilation.language_of(path), &bytes);
-    let old = (!build.force && job.output.is_file()).then(|| Disk.read(&job.output).ok()).flatten();
-    let (notes, warnings) = match old.clone().and_then(|old| current_notes(old, &source, options)) {
+    let old = || (!build.force && job.output.is_file()).then(|| Disk.read(&job.output).ok()).flatten();
+    let (notes, warnings) = match old().and_then(|old| current_notes(old, &source, options)) {
         Some(notes) => (notes, Vec::new()),
         None => {
             let compiled = compiler.compile(&source, options)?;
             refuse_madx_for_madng(build, &compiled.notes)?;
-            if old.as_ref() != Some(&compiled.bytecode) {
+            if old().as_ref() != Some(&compiled.bytecode) {
                 runtime::output::write(&job.output, &compiled.bytecode, true)?;
             }
             (compiled.notes, compiled.warnings)
