@@ -14,6 +14,13 @@ def test_real_lattices():
     run(sys.executable, SHARED / "tools/compare-lattice", MADC, "twiss", *files(SHARED / "lattices", "*/load.madx"))
 
 
+def test_the_second_beam_of_the_lhc(tmp_path):
+    calls = "".join(f'call, file="{SHARED}/lattices/lhc/{name}";' for name in ("lhc.seq", "injection_optics.madx"))
+    beam = "beam, sequence=lhcb2, particle=proton, energy=450, bv=-1; use, sequence=lhcb2;"
+    (tmp_path / "load.madx").write_text(calls + beam)
+    run(sys.executable, SHARED / "tools/compare-lattice", MADC, "twiss", tmp_path / "load.madx")
+
+
 def answers(setup, case):
     program, _, wanted = setup.partition("! collect\n")
     with Madx(stdout=False) as madx:

@@ -1,5 +1,7 @@
 //! Takes one source through the stages.
 
+mod unit;
+
 use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -7,14 +9,12 @@ use std::time::{Duration, Instant};
 
 use madc_bytecode::stamp;
 
+pub(crate) use self::unit::Unit;
 use crate::diagnostic::{Diagnostic, Problem};
-use crate::inspect::{self, Import, Node, View};
-use crate::lowering::{Host, HostError};
-use crate::source::{Disk, Files, SourceMap, Span};
-use crate::syntax;
-use crate::syntax::lua::{self, Dialect};
-use crate::tree::{BlockId, Tree};
-use crate::{Language, Notes, SourceNote, UserLanguage, emitter, lowering};
+use crate::inspect::{self, Node, View};
+use crate::source::{Disk, Files};
+use crate::tree::Tree;
+use crate::{Language, Notes, UserLanguage, emitter, lowering, syntax};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -173,9 +173,6 @@ pub struct Compiler {
 /// Beyond this many bytes of source, buffers are freed as soon as possible instead of kept.
 const LARGE_SOURCE: usize = 1 << 20;
 
-/// Placing a warning costs a scan of its line, and nobody reads more than this many.
-const MAX_WARNINGS: usize = 100;
-
 impl Compiler {
     pub fn compile(&mut self, source: &Source<'_>, options: &Options) -> Result<Compiled, Failure> {
         self.compile_with(source, options, &Disk)
@@ -252,145 +249,4 @@ impl Compiler {
 fn assert_valid(bytecode: &[u8], name: &str) {
     let dump = madc_bytecode::read(bytecode).unwrap_or_else(|error| panic!("our dump of {name}: {error}"));
     madc_bytecode::verify(&dump).unwrap_or_else(|error| panic!("our dump of {name}: {error}"));
-}
-
-/// One compilation in progress: what parsing and lowering share.
-pub(crate) struct Unit<'a> {
-    pub tree: &'a mut Tree,
-    pub sources: SourceMap<'a>,
-    pub options: &'a Options,
-    pub files: &'a dyn Files,
-    /// The language of each file in `sources`.
-    pub languages: Vec<Language>,
-    stacks: &'a mut syntax::Buffers,
-    pub earlier_locals: Option<&'a [String]>,
-    pub payload: &'a [&'a [u8]],
-    given_tree: Option<&'a Node>,
-    host: Option<Box<dyn Host>>,
-    pub warnings: Vec<Problem>,
-    parsing: Duration,
-}
-
-impl<'a> Unit<'a> {
-    fn new(
-        source: &Source<'a>,
-        options: &'a Options,
-        files: &'a dyn Files,
-        tree: &'a mut Tree,
-        stacks: &'a mut syntax::Buffers,
-    ) -> Result<Self, Diagnostic> {
-        tree.clear();
-        let mut sources = SourceMap::starting_at_line(source.first_line);
-        let added =
-            sources.add(source.name.clone(), source.path.map(Path::to_path_buf), source.bytes.into(), None);
-        added.map_err(|cause| Diagnostic::about_file(&source.name, cause))?;
-        let (earlier_locals, parsing) = (source.earlier_locals, Duration::ZERO);
-        Ok(Self {
-            tree,
-            sources,
-            options,
-            files,
-            languages: Vec::new(),
-            stacks,
-            earlier_locals,
-            payload: source.payload,
-            given_tree: source.tree,
-            host: None,
-            warnings: Vec::new(),
-            parsing,
-        })
-    }
-
-    /// Parses the newest file of `sources`, which has this index, and runs its compile-time code.
-    pub fn parse(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
-        if let Some(node) = self.given_tree.take() {
-            self.languages.push(language);
-            let position = |line| self.sources.line_start(line);
-            let has_ranges = language == Language::Mad;
-            let mut import = Import {
-                make: self.tree.at(0),
-                position: &position,
-                has_ranges,
-                progress: Default::default(),
-            };
-            let statement = import.statement(node).map_err(|message| Problem::error(Span::at(0), message))?;
-            return Ok(import.make.block([statement]));
-        }
-        if let Some(own) =
-            self.sources.files()[file].path.as_deref().and_then(|path| self.options.user_language(path))
-        {
-            self.languages.push(Language::Mad);
-            return lowering::directives::translate(self, file, &own.name);
-        }
-        let chunk = self.parse_as_written(file, language)?;
-        if !self.tree.unlowered.directives.is_empty() {
-            lowering::directives::expand(self)?;
-        }
-        Ok(chunk)
-    }
-
-    /// Starts the state for compile-time code when it is first needed.
-    pub fn host(&mut self) -> Result<&mut Box<dyn Host>, HostError> {
-        #[cfg(feature = "runtime")]
-        if self.host.is_none() {
-            let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
-            self.host = Some(Box::new(crate::runtime::Session::new(script.as_deref(), self.options)?));
-        }
-        let message = "compile-time code needs madc's `runtime` feature";
-        self.host.as_mut().ok_or_else(|| HostError { message: message.into(), line: None })
-    }
-
-    /// The files that compile-time code has loaded, named as seen from the main file where they are below it.
-    fn dependencies(&self) -> Vec<SourceNote> {
-        let main = self.sources.files()[0].path.as_deref().unwrap_or(Path::new(""));
-        let note = |path: PathBuf| {
-            let (own, real) = (Disk.identity(&path), self.files.identity(main));
-            let near = real.parent().and_then(|folder| own.strip_prefix(folder).ok());
-            let name = near.map_or(path.clone(), |near| main.with_file_name(near)).display().to_string();
-            Some(SourceNote {
-                name,
-                hash: stamp::hash(&Disk.read(&path).ok()?),
-                line_offset: SourceNote::NO_LINES,
-            })
-        };
-        let is_new = |note: &SourceNote| self.sources.files().iter().all(|file| file.name != note.name);
-        self.host.iter().flat_map(|host| host.dependencies()).filter_map(note).filter(is_new).collect()
-    }
-
-    pub fn parse_as_written(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
-        self.languages.push(language);
-        let file = &self.sources.files()[file];
-        let dialect = match language {
-            Language::Lua => Dialect::Lua,
-            Language::Mad => Dialect::Mad,
-            Language::MadX => {
-                return lowering::madx::compile(
-                    lowering::madx::text::Source { text: &file.text, start: file.start },
-                    &self.sources,
-                    &mut self.stacks.madx,
-                    self.tree,
-                    &mut self.parsing,
-                );
-            }
-        };
-        let input = lua::Input { text: &file.text, start: file.start, dialect };
-        let start = Instant::now();
-        let parsed = lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings);
-        self.parsing += start.elapsed();
-        parsed
-    }
-
-    fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {
-        self.warnings.sort_by_key(|warning| warning.span().start);
-        let warnings = self
-            .warnings
-            .into_iter()
-            .take(MAX_WARNINGS)
-            .map(|warning| warning.place(&self.sources))
-            .collect();
-        match result {
-            Ok(value) => Ok((value, warnings)),
-            Err(problem) => Err(Failure { error: Box::new(problem.place(&self.sources)), warnings }),
-        }
-    }
 }
