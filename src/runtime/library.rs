@@ -13,7 +13,8 @@ macro_rules! modules {
 /// By their paths below `library/`; `require "mad.a.b"` loads `a/b`.
 const MODULES: &[(&str, &[u8])] = modules! {
     "prelude" "positions" "namespace" "range" "typeid" "constant" "lambda"
-    "tools/prompt" "tools/show" "tools/profiler" "tools/markup" "tools/plot" "tools/scan" "tester" "tester/assertions" "tester/reports"
+    "tools/prompt" "tools/show" "tools/profiler" "tools/markup" "tools/plot" "tools/scan" "tools/divert"
+    "tester" "tester/assertions" "tester/reports"
     "compiler" "compiler/walker" "compiler/quotes" "compiler/languages" "compiler/expander" "compiler/madx"
     "object" "element" "sequence" "beam" "mtable" "survey" "twiss" "madx"
     "model/record" "model/classes" "model/layout" "model/editor" "model/rows" "model/survey" "model/table"

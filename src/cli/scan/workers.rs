@@ -21,7 +21,7 @@ impl Worker {
                 0 => {
                     drop(answer);
                     let text = work(case);
-                    libc::fflush(std::ptr::null_mut());
+                    process::flush_all_files();
                     libc::_exit(writer.write_all(text.as_bytes()).is_err().into())
                 }
                 process => Ok(Self { case, process, answer }),
