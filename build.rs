@@ -1,26 +1,103 @@
-//! Generates the parsers, and makes the executable export the Lua API to C modules.
+//! Compiles the MAD library, and makes the executable export the Lua API to C modules.
+//!
+//! The compiler's stages are modules of this script too, so the library's bytecode cannot be out of date.
 
-use std::env;
+#![allow(dead_code, unused_imports, reason = "the library needs only a part of the compiler")]
+
+#[path = "src/compiler/mod.rs"]
+mod compiler;
+#[path = "src/diagnostic/mod.rs"]
+mod diagnostic;
+#[path = "src/emitter/mod.rs"]
+mod emitter;
+#[path = "src/inspect/mod.rs"]
+mod inspect;
+#[path = "src/language.rs"]
+mod language;
+#[path = "src/runtime/library/recipe.rs"]
+mod library;
+#[path = "src/lowering/mod.rs"]
+mod lowering;
+#[path = "src/notes.rs"]
+mod notes;
+#[path = "src/source/mod.rs"]
+mod source;
+#[path = "src/suggest.rs"]
+mod suggest;
+#[path = "src/syntax/mod.rs"]
+mod syntax;
+#[path = "src/tree/mod.rs"]
+mod tree;
+
 use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=grammar");
-    lalrpop::Configuration::new().set_in_dir("grammar").set_out_dir(env::var("OUT_DIR")?).process()?;
+use compiler::{Compiled, Compiler, Options, Source};
+use diagnostic::Diagnostic;
+use language::{Language, UserLanguage};
+use notes::{Notes, SourceNote};
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+const LIBRARY: &str = "src/runtime/library";
+
+fn main() -> Outcome {
+    println!("cargo::rerun-if-changed={LIBRARY}");
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    if env::var_os("CARGO_FEATURE_RUNTIME").is_some() {
+        compile_library(&out)?;
+    }
     if env::var_os("CARGO_FEATURE_CLI").is_some() {
-        export_lua_api(&env::var("CARGO_CFG_TARGET_OS")?)?;
+        export_lua_api(&out)?;
     }
     Ok(())
 }
 
+/// Writes each module's dump, and `library.rs`, the list of all of them in the order of their names.
+fn compile_library(out: &Path) -> Outcome {
+    let mut modules = Vec::new();
+    find_modules(Path::new(LIBRARY), "mad", &mut modules)?;
+    modules.sort();
+    let (mut compiler, mut list) = (Compiler::default(), String::new());
+    for (name, path) in modules {
+        let text = fs::read(&path)?;
+        match compiler.compile(&library::source_of(&name, &text), &library::options()) {
+            Ok(compiled) => fs::write(out.join(format!("{name}.ljbc")), compiled.bytecode)?,
+            Err(failure) => failure.to_string().lines().for_each(|line| println!("cargo::error={line}")),
+        }
+        list += &format!("module!({name:?}, {path:?}),\n");
+    }
+    Ok(fs::write(out.join("library.rs"), format!("&[\n{list}]"))?)
+}
+
+fn find_modules(folder: &Path, prefix: &str, modules: &mut Vec<(String, PathBuf)>) -> Outcome {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = format!("{prefix}.{}", path.file_stem().unwrap_or_default().display());
+        if path.is_dir() {
+            find_modules(&path, &name, modules)?;
+        } else if Language::of_path(&path) == Some(Language::Mad) {
+            modules.push((name, path));
+        }
+    }
+    Ok(())
+}
+
+/// No LuaJIT is at hand while madc is being built.
+fn start_host(_: Option<&Path>, _: &Options) -> Result<Box<dyn lowering::Host>, lowering::HostError> {
+    Err(lowering::HostError { message: "the library cannot have compile-time code".into(), line: None })
+}
+
 /// Platform-specific: Windows modules link to a `lua51.dll` by name, which no export can stand in for.
-fn export_lua_api(os: &str) -> Result<(), Box<dyn Error>> {
-    match os {
+fn export_lua_api(out: &Path) -> Outcome {
+    match &*env::var("CARGO_CFG_TARGET_OS")? {
         "windows" => {}
         "macos" => println!("cargo::rustc-link-arg-bins=-Wl,-export_dynamic"),
         _ => {
-            let list = format!("{}/lua-api.list", env::var("OUT_DIR")?);
-            std::fs::write(&list, "{ lua_*; luaL_*; luaopen_*; luaJIT_*; };\n")?;
-            println!("cargo::rustc-link-arg-bins=-Wl,--dynamic-list={list}");
+            let list = out.join("lua-api.list");
+            fs::write(&list, "{ lua_*; luaL_*; luaopen_*; luaJIT_*; };\n")?;
+            println!("cargo::rustc-link-arg-bins=-Wl,--dynamic-list={}", list.display());
         }
     }
     Ok(())

@@ -39,3 +39,18 @@ pub use language::{Language, UserLanguage};
 pub use madc_bytecode as bytecode;
 pub use notes::{Bytecode, Notes, SourceNote};
 pub use source::{Disk, Files};
+
+/// Starts what runs compile-time code. The stages reach the runtime only through this, so that `build.rs` can
+/// have them without it.
+fn start_host(
+    _script: Option<&std::path::Path>,
+    _options: &Options,
+) -> Result<Box<dyn lowering::Host>, lowering::HostError> {
+    #[cfg(feature = "runtime")]
+    return Ok(Box::new(runtime::Session::new(_script, _options)?));
+    #[cfg(not(feature = "runtime"))]
+    Err(lowering::HostError {
+        message: "compile-time code needs madc's `runtime` feature".into(),
+        line: None,
+    })
+}

@@ -174,13 +174,14 @@ impl Packer<'_> {
     }
 
     fn add_library(&mut self, module: &str) -> Result<(), Failure> {
-        let Some(source) = library::source(module).filter(|_| self.seen_modules.insert(module.to_string()))
+        let Some(own) =
+            library::Module::named(module).filter(|_| self.seen_modules.insert(module.to_string()))
         else {
             return Ok(());
         };
-        self.dumps.push(self.compiler.compile(&source, &library::options())?.bytecode);
+        self.dumps.push(own.bytecode.to_vec());
         self.records.insert(("library", module.to_string()), self.dumps.len().to_string());
-        for reference in scan(&mut self.compiler, &source, &library::options(), &crate::Disk)? {
+        for reference in scan(&mut self.compiler, &own.source(), &library::options(), &crate::Disk)? {
             match reference.target {
                 Target::Module(name) if is_portable(&name) => self.add_library(&name)?,
                 _ => {}
@@ -222,7 +223,7 @@ impl Packer<'_> {
                 }
                 paths.len()
             }
-            (None, None) if library::source(name).is_some() => {
+            (None, None) if library::Module::named(name).is_some() => {
                 self.use_library(name, name, "--with").map(|()| 1)?
             }
             (None, None) => self.add_module(name)?.into(),
@@ -258,7 +259,7 @@ impl Packer<'_> {
         let Reference { target, file: holder, line } = reference;
         let place = format!("{holder}:{line}");
         match &target {
-            Target::Module(name) if library::source(name).is_some() => self.use_library(name, name, &place)?,
+            Target::Module(name) if library::Module::named(name).is_some() => self.use_library(name, name, &place)?,
             Target::Module(name) if !self.add_module(name)? => self.warn(
                 place,
                 format!("no source of the module `{name}` was found, so it is looked for when the bundle runs"),

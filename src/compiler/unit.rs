@@ -94,13 +94,13 @@ impl<'a> Unit<'a> {
 
     /// Starts the state for compile-time code when it is first needed.
     pub fn host(&mut self) -> Result<&mut Box<dyn Host>, HostError> {
-        #[cfg(feature = "runtime")]
-        if self.host.is_none() {
-            let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
-            self.host = Some(Box::new(crate::runtime::Session::new(script.as_deref(), self.options)?));
-        }
-        let message = "compile-time code needs madc's `runtime` feature";
-        self.host.as_mut().ok_or_else(|| HostError { message: message.into(), line: None })
+        Ok(match &mut self.host {
+            Some(host) => host,
+            none => {
+                let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
+                none.insert(crate::start_host(script.as_deref(), self.options)?)
+            }
+        })
     }
 
     /// The files that compile-time code has loaded, named as seen from the main file where they are below it.

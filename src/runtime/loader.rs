@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Settings;
 use super::modules::{self, Freshness};
-use super::positions::{LIBRARY_PREFIX, Positions};
+use super::positions::Positions;
 use crate::source::{io_cause, readable};
 use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
 
@@ -178,14 +178,9 @@ impl Loader {
             self.positions.register(&function, notes);
         }
         let has_includes = notes.is_some_and(crate::Notes::has_includes);
-        if !name.starts_with(LIBRARY_PREFIX) {
-            notes
-                .iter()
-                .flat_map(|notes| &notes.sources)
-                .for_each(|note| self.note_read(Path::new(&note.name)));
-        }
+        notes.iter().flat_map(|notes| &notes.sources).for_each(|note| self.note_read(Path::new(&note.name)));
         let language = notes.map(|notes| notes.language);
-        self.may_have_finalizers |= language != Some(Language::MadX) && !name.starts_with(LIBRARY_PREFIX);
+        self.may_have_finalizers |= language != Some(Language::MadX);
         Ok(Loaded { function, rest: None, language, has_includes, size: bytecode.bytes().len() })
     }
 }

@@ -105,7 +105,7 @@ impl Runtime {
         let state = State::new()?;
         let loader = Rc::new(RefCell::new(Loader::new(settings, Box::new(warn))));
         let natives = natives::table(state.lua(), &loader)?;
-        let prelude = library::load(state.lua(), &mut loader.borrow_mut(), "mad.prelude")?;
+        let prelude = library::load(state.lua(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
     }
 

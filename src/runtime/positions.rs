@@ -5,11 +5,9 @@ use std::path::Path;
 use mlua::Function;
 use rustc_hash::FxHashMap;
 
+use super::library::LIBRARY_PREFIX;
 use crate::source::readable;
 use crate::{Language, Notes};
-
-/// Starts the chunk name of each module of our library.
-pub const LIBRARY_PREFIX: &str = "[madc] ";
 
 /// The longest chunk name that LuaJIT shows in full.
 const SHOWN_LENGTH: usize = 59;

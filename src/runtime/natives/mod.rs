@@ -32,8 +32,8 @@ pub type Outcome<T> = mlua::Result<Result<T, String>>;
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_string load_file load_module load_library rewrite locate search_beside find_module add_bundled);
-    export!(natives, lua: identity);
+    export!(natives, lua, shared: load_string load_file load_module rewrite locate search_beside find_module add_bundled);
+    export!(natives, lua: identity load_library);
     // These make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
     natives.raw_set("make_madx", lua.create_function(move |lua, ()| madx::table(lua, &loader))?)?;
@@ -125,8 +125,8 @@ fn load_module(
     })
 }
 
-fn load_library(lua: &Lua, loader: &mut Loader, name: BString) -> mlua::Result<Option<mlua::Function>> {
-    library::load(lua, loader, &name.to_string()).map_err(mlua::Error::external)
+fn load_library(lua: &Lua, name: BString) -> mlua::Result<Option<mlua::Function>> {
+    library::load(lua, &name.to_string())
 }
 
 /// The file that `require` would load, and its identity.

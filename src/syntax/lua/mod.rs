@@ -11,11 +11,10 @@ mod statements;
 mod strings;
 mod unclosed;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
-    grammar,
-    "/lua.rs"
-);
+#[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+mod grammar {
+    madc_grammar::lua!();
+}
 
 use builder::Builder;
 pub use builder::Stacks;

@@ -9,11 +9,10 @@ pub mod nodes;
 pub mod raw;
 mod stream;
 
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
-    grammar,
-    "/madx.rs"
-);
+#[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+mod grammar {
+    madc_grammar::madx!();
+}
 
 pub use builder::Builder;
 use lexer::LexError;
