@@ -122,11 +122,24 @@ pub(crate) fn encode_parts<'a>(
 ) {
     put_uleb(out, array_length as u32);
     put_uleb(out, hash.len() as u32);
-    let mut put = |value: Value<u32>| match value {
+    for value in array {
+        put_value(out, value, &text);
+    }
+    for &(key, value) in hash {
+        put_value(out, key, &text);
+        put_value(out, value, &text);
+    }
+}
+
+#[inline(always)]
+fn put_value<'a>(out: &mut Vec<u8>, value: Value<u32>, text: impl Fn(u32) -> &'a [u8]) {
+    match value {
         Value::Nil => put_uleb(out, format::VALUE_NIL),
         Value::Boolean(false) => put_uleb(out, format::VALUE_FALSE),
         Value::Boolean(true) => put_uleb(out, format::VALUE_TRUE),
         Value::Number(number) => match exact_integer(number) {
+            // Most of a lattice's are counts and indices.
+            Some(small @ 0..0x80) => out.extend_from_slice(&[format::VALUE_INTEGER as u8, small as u8]),
             Some(integer) => {
                 put_uleb(out, format::VALUE_INTEGER);
                 put_wide_uleb(out, integer as u32);
@@ -141,10 +154,5 @@ pub(crate) fn encode_parts<'a>(
             put_uleb(out, format::VALUE_STRING + bytes.len() as u32);
             out.extend_from_slice(bytes);
         }
-    };
-    array.for_each(&mut put);
-    for &(key, value) in hash {
-        put(key);
-        put(value);
     }
 }

@@ -128,7 +128,7 @@ impl<'a> Unit<'a> {
             Language::Mad => Dialect::Mad,
             Language::MadX => {
                 return lowering::madx::compile(
-                    lowering::madx::text::Source { text: &file.text, start: file.start },
+                    syntax::madx::Text { bytes: &file.text, start: file.start },
                     &self.sources,
                     &mut self.stacks.madx,
                     self.tree,

@@ -135,7 +135,7 @@ fn generate(
                 &file.text[(span.start - file.start) as usize..(span.end - file.start) as usize - 1];
             let opening = memchr::memchr(b'{', written).unwrap_or_default() + 1;
             let text =
-                super::madx::text::Source { text: &written[opening..], start: span.start + opening as Pos };
+                crate::syntax::madx::Text { bytes: &written[opening..], start: span.start + opening as Pos };
             let block = super::madx::compile(
                 text,
                 &unit.sources,

@@ -118,12 +118,17 @@ impl Loader {
         }
         let bytecode =
             Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
+        self.stored(lua, &bytecode, path)
+    }
+
+    /// Bytecode that is run for its own sake, whatever has become of its source.
+    pub(super) fn stored(&mut self, lua: &Lua, bytecode: &Bytecode, path: &Path) -> Result<Loaded, Failure> {
         if let Some(Freshness::Changed(source)) =
             bytecode.notes.as_ref().map(|notes| modules::own_source(path, notes))
         {
             self.warn(path, format!("{} has changed since this was built from it", source.display()));
         }
-        self.bytecode(lua, &bytecode, &path.display().to_string())
+        self.bytecode(lua, bytecode, &path.display().to_string())
     }
 
     pub(super) fn bundled_file(

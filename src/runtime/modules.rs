@@ -144,7 +144,11 @@ impl Loader {
             let (path, loaded) = match (place.source(), place.bytecode()) {
                 (None, None) => continue,
                 (Some(source), bytecode) => {
-                    (source, self.source_or_its_bytecode(lua, source, bytecode, None))
+                    // Options given for this run outrank those that the bytecode was built with.
+                    let Options { ranges, lambda_tables, ref include_folders, .. } = self.settings.options;
+                    let has_options = !ranges || lambda_tables || !include_folders.is_empty();
+                    let stored = bytecode.filter(|_| !has_options).map(|path| (path, checked(path)));
+                    (source, self.source_or_its_bytecode(lua, source, stored, None))
                 }
                 (None, Some(bytecode)) => (bytecode, self.lone_bytecode(lua, bytecode, &places[index..])),
             };
@@ -159,48 +163,37 @@ impl Loader {
 
     /// A file that MAD-X calls, or the bytecode beside it if that is current or all there is.
     pub(super) fn called_file(&mut self, lua: &Lua, path: &Path) -> Option<Result<Loaded, Failure>> {
-        let is_built_from_it = |candidate: &PathBuf| {
-            candidate.is_file()
-                && checked(candidate)
-                    .map_or(true, |bytecode| bytecode.notes.is_some_and(|notes| notes.is_from(path)))
-        };
-        let bytecode = [path.with_added_extension("ljbc"), path.with_extension("ljbc")]
-            .into_iter()
-            .find(is_built_from_it);
-        match (path.exists(), bytecode) {
-            (true, bytecode) => {
-                Some(self.source_or_its_bytecode(lua, path, bytecode.as_deref(), Some(Language::MadX)))
-            }
-            (false, Some(bytecode)) => Some(self.file(lua, &bytecode, None, Mode::ANY)),
-            (false, None) => None,
+        let candidates = [path.with_added_extension("ljbc"), path.with_extension("ljbc")];
+        let is_from_it = |bytecode: &Bytecode| bytecode.notes.as_ref().is_some_and(|notes| notes.is_from(path));
+        let stored = candidates
+            .iter()
+            .filter(|candidate| candidate.is_file())
+            .map(|candidate| (candidate.as_path(), checked(candidate)))
+            .find(|(_, bytecode)| bytecode.as_ref().map_or(true, is_from_it));
+        if path.exists() {
+            return Some(self.source_or_its_bytecode(lua, path, stored, Some(Language::MadX)));
         }
+        let (path, bytecode) = stored?;
+        self.note_read(path);
+        Some(bytecode.map_err(Failure::from).and_then(|bytecode| self.stored(lua, &bytecode, path)))
     }
 
     fn source_or_its_bytecode(
         &mut self,
         lua: &Lua,
         source: &Path,
-        bytecode: Option<&Path>,
+        stored: Option<(&Path, Result<Bytecode, Diagnostic>)>,
         language: Option<Language>,
     ) -> Result<Loaded, Failure> {
-        // Options given for this run outrank those that the bytecode was built with.
-        let Options { ranges, lambda_tables, ref include_folders, .. } = self.settings.options;
-        let has_options = !ranges || lambda_tables || !include_folders.is_empty();
-        if let Some(path) = bytecode.filter(|_| language == Some(Language::MadX) || !has_options) {
-            match checked(path) {
-                Ok(bytecode)
-                    if bytecode
-                        .notes
-                        .as_ref()
-                        .is_some_and(|notes| matches!(compare(notes, source), Freshness::Current)) =>
-                {
-                    return self.bytecode(lua, &bytecode, &path.display().to_string());
-                }
-                Ok(_) => {}
-                Err(error) => {
-                    self.warn(path, format!("{}; compiling {} instead", error.message, source.display()))
-                }
+        let is_current = |notes| matches!(compare(notes, source), Freshness::Current);
+        match &stored {
+            Some((path, Ok(bytecode))) if bytecode.notes.as_ref().is_some_and(is_current) => {
+                return self.bytecode(lua, bytecode, &path.display().to_string());
             }
+            Some((path, Err(error))) => {
+                self.warn(path, format!("{}; compiling {} instead", error.message, source.display()))
+            }
+            _ => {}
         }
         self.file(lua, source, language, Mode::ANY)
     }

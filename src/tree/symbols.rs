@@ -41,6 +41,10 @@ impl Symbols {
         self.table.clear();
     }
 
+    pub fn reserve(&mut self, more: usize) {
+        self.table.reserve(more, |&known| hash(text_of(&self.text, &self.bounds, known)));
+    }
+
     pub fn count(&self) -> usize {
         self.bounds.len() - 1
     }

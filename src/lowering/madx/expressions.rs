@@ -18,6 +18,7 @@ impl Lowering<'_> {
     pub(super) fn constant(&mut self, node: NodeId) -> Option<f64> {
         match self.program[node].kind {
             NodeKind::Number(bits) => Some(bits.number()),
+            NodeKind::Variable(name) => self.predefined(name),
             _ => self.fold(node, FOLDING_DEPTH),
         }
     }

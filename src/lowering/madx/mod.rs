@@ -9,7 +9,7 @@ mod attributes;
 mod commands;
 mod expressions;
 mod rows;
-pub mod text;
+mod text;
 
 use std::time::{Duration, Instant};
 
@@ -18,7 +18,7 @@ use crate::diagnostic::Problem;
 use crate::source::{LineCursor, Pos, SourceMap, Span, readable};
 use crate::syntax::madx::dictionary::Type;
 use crate::syntax::madx::nodes::{self, Member, NodeId, Program, Qualifiers, Statement, StatementKind};
-use crate::syntax::madx::{Builder, Parser, raw};
+use crate::syntax::madx::{Builder, Parser, Text, raw};
 use crate::tree::*;
 
 const LIBRARY: &str = "(madx)";
@@ -29,7 +29,7 @@ type Result<T> = std::result::Result<T, Problem>;
 struct Lowering<'a> {
     make: Maker<'a>,
     program: &'a Program,
-    source: text::Source<'a>,
+    source: Text<'a>,
     lines: LineCursor<'a>,
     library: Symbol,
     variables: Symbol,
@@ -65,27 +65,30 @@ struct Memory {
 }
 
 const PART_SIZE: usize = 1 << 15;
+/// About what lattices have. Room made in advance spares hashing the names again as their table grows.
+const BYTES_PER_NAME: usize = 128;
 
 /// Parses and lowers a file, a part at a time, into one block.
 pub fn compile(
-    file: text::Source<'_>,
+    file: Text<'_>,
     sources: &SourceMap<'_>,
     builder: &mut Builder,
     tree: &mut Tree,
     parsing: &mut Duration,
 ) -> Result<BlockId> {
-    let (mut parser, mut memory) = (Parser::new(file.text, file.start), Memory::default());
+    let (mut parser, mut memory) = (Parser::new(file), Memory::default());
     let (mut make, mut out) = (tree.at(file.start), Vec::new());
     let (library, variables) = (make.symbol(LIBRARY), make.symbol(VARIABLES));
-    let marker = memchr::memchr(1, file.text);
-    memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, file.text).count());
+    tree.symbols.reserve(file.bytes.len() / BYTES_PER_NAME);
+    let marker = memchr::memchr(1, file.bytes);
+    memory.parameters.written = marker.map_or(0, |_| memchr::memchr_iter(1, file.bytes).count());
     loop {
         let start = Instant::now();
         let part = parser.next_part(PART_SIZE, &mut tree.symbols, builder)?;
         *parsing += start.elapsed();
         memory.constants.resize(tree.symbols.count(), None);
         memory.attribute_types.resize(tree.symbols.count(), None);
-        let (make, source) = (tree.at(file.start), text::Source { text: file.text, start: file.start });
+        let (make, source) = (tree.at(file.start), file);
         let Memory { rows, spine, attribute_types, constants, parameters } = &mut memory;
         let (program, lines) = (&builder.program, sources.cursor());
         let mut lowering = Lowering {
@@ -117,7 +120,7 @@ pub fn compile(
                 return Err(Problem::error(Span::at(file.start + at as Pos), "unexpected character U+0001"));
             }
             let block = lowering.finish_block(out);
-            tree[block].exit = file.start + file.text.len() as Pos;
+            tree[block].exit = file.start + file.bytes.len() as Pos;
             return Ok(block);
         };
         lowering.statements(statements, &mut out)?;

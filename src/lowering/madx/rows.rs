@@ -1,11 +1,13 @@
 //! A run of element statements, of which a lattice has tens of thousands, becomes one call:
-//! `(madx).rows(data, shapes, expressions)`.
+//! `(madx).rows(data, shapes, shared)`.
 //!
 //! `data` is one constant list. Each statement is a row of it: its shape, its line, its class or element, its
 //! label if it has one, and then every number, text and variable name in its attributes. Statements that
 //! differ only in those share a shape, `{ fill, width, form, attribute names... }`, whose function
-//! `fill(element, data, row, expressions)` evaluates and stores the attributes. Deferred expressions with the
-//! same text share one closure in `expressions`.
+//! `fill(element, data, row, shared)` evaluates and stores the attributes.
+//!
+//! Texts, variable names and the closures of deferred expressions repeat, and LuaJIT would hash each string
+//! again as it loads. So each stands once in `shared`, and a row holds its index.
 
 use rustc_hash::FxHashMap;
 
@@ -18,7 +20,7 @@ use crate::syntax::madx::dictionary::{self, Keyword};
 use crate::syntax::madx::nodes::{Argument, NodeId, NodeKind, Operator};
 use crate::tree::*;
 
-const PARAMETERS: [&str; 4] = ["(element)", "(data)", "(row)", "(expressions)"];
+const PARAMETERS: [&str; 4] = ["(element)", "(data)", "(row)", "(shared)"];
 
 #[derive(Default)]
 pub struct Rows {
@@ -26,7 +28,8 @@ pub struct Rows {
     data: Vec<Literal>,
     shapes: Vec<ExprId>,
     shape_numbers: FxHashMap<Vec<u32>, u32>,
-    expressions: Vec<ExprId>,
+    shared: Vec<ExprId>,
+    string_numbers: FxHashMap<Symbol, u32>,
     expression_numbers: FxHashMap<Vec<u8>, u32>,
     /// Of the current statement: all that is not in its row.
     signature: Vec<u32>,
@@ -38,7 +41,8 @@ pub struct Rows {
 #[derive(Clone, Copy)]
 enum Part {
     Attribute,
-    Leaf,
+    Number,
+    Text,
     Variable,
     Deferred,
     Flag,
@@ -144,15 +148,24 @@ impl<'a> Lowering<'a> {
     }
 
     #[inline]
-    fn leaf(&mut self, part: Part, literal: Literal) {
+    fn leaf(&mut self, part: Part, number: f64) {
         self.rows.signature.push(part as u32);
-        self.rows.data.push(literal);
+        self.rows.data.push(Literal::number(number));
+    }
+
+    #[inline]
+    fn string_leaf(&mut self, part: Part, text: Symbol) {
+        let number = *self.rows.string_numbers.entry(text).or_insert_with(|| {
+            self.rows.shared.push(self.make.expr(ExprKind::String(text)));
+            self.rows.shared.len() as u32
+        });
+        self.leaf(part, number.into());
     }
 
     fn record_setting(&mut self, setting: Setting<'_>) -> Result<()> {
         match setting {
             Setting::Flag(is_set) => self.part(Part::Flag, is_set.into()),
-            Setting::Text(text) => self.leaf(Part::Leaf, Literal::String(text)),
+            Setting::Text(text) => self.string_leaf(Part::Text, text),
             Setting::Now(node) => self.record(node),
             Setting::Numbers(items) | Setting::Names(items) => {
                 self.part(Part::List, items.len() as u32);
@@ -160,7 +173,7 @@ impl<'a> Lowering<'a> {
             }
             Setting::Deferred(node) => {
                 let number = self.expression_number(node)?;
-                self.leaf(Part::Deferred, Literal::number(number.into()));
+                self.leaf(Part::Deferred, number.into());
             }
         }
         Ok(())
@@ -175,8 +188,8 @@ impl<'a> Lowering<'a> {
         let (at, closure) = (self.make.at, self.deferred(node, false)?);
         let rows = &mut self.rows;
         self.make.at = at;
-        rows.expressions.push(closure);
-        Ok(*rows.expression_numbers.entry(rows.text.clone()).or_insert(rows.expressions.len() as u32))
+        rows.shared.push(closure);
+        Ok(*rows.expression_numbers.entry(rows.text.clone()).or_insert(rows.shared.len() as u32))
     }
 
     /// Puts the leaves of an expression in the row, as `arithmetic` will ask for them, and the rest in the
@@ -193,8 +206,8 @@ impl<'a> Lowering<'a> {
             }
         };
         match (folded, self.program[node].kind) {
-            (Some(value), _) => self.leaf(Part::Leaf, Literal::number(value)),
-            (_, NodeKind::Variable(name)) => self.leaf(Part::Variable, Literal::String(name)),
+            (Some(value), _) => self.leaf(Part::Number, value),
+            (_, NodeKind::Variable(name)) => self.string_leaf(Part::Variable, name),
             (_, NodeKind::Paren(inner)) => self.record(inner),
             (_, NodeKind::Negate(inner)) => {
                 self.record(inner);
@@ -229,22 +242,23 @@ impl<'a> Lowering<'a> {
         first_operand: usize,
         width: usize,
     ) -> Result<ExprId> {
-        let [element, data, row, expressions] = PARAMETERS.map(|name| self.make.name(name));
+        let [element, data, row, shared] = PARAMETERS.map(|name| self.make.name(name));
         let mut offsets = first_operand..;
-        let mut leaf = |this: &mut Self, _| {
+        let mut leaf = |this: &mut Self, stands_for| {
             let offset = this.make.number(offsets.next().unwrap_or_default() as f64);
             let key = this.make.binary(BinaryOp::Add, row, offset);
-            this.make.expr(ExprKind::Index { object: data, key })
+            let entry = this.make.expr(ExprKind::Index { object: data, key });
+            match stands_for {
+                ExprKind::Number(_) => entry,
+                _ => this.make.expr(ExprKind::Index { object: shared, key: entry }),
+            }
         };
         let (at, mut stores, mut names) = (self.make.at, Vec::new(), Vec::new());
         let mut rest = &self.program.arguments[arguments];
         while !rest.is_empty() {
             let (name, setting) = self.element_attribute(&mut rest, head, form == 1)?;
             let value = match setting {
-                Setting::Deferred(_) => {
-                    let key = leaf(self, ExprKind::Nil);
-                    self.make.expr(ExprKind::Index { object: expressions, key })
-                }
+                Setting::Deferred(_) => leaf(self, ExprKind::Nil),
                 Setting::Now(node) if self.is_misplaced_list(name, node) => {
                     return Err(Problem::error(
                         self.program[node].span,
@@ -280,6 +294,7 @@ impl<'a> Lowering<'a> {
         }
         let (rows, make) = (&mut self.rows, &mut self.make);
         rows.shape_numbers.clear();
+        rows.string_numbers.clear();
         rows.expression_numbers.clear();
         make.at = rows.start;
         let count = rows.data.len();
@@ -287,7 +302,7 @@ impl<'a> Lowering<'a> {
         let arguments = [
             make.expr(ExprKind::Literals(data)),
             make.array(rows.shapes.drain(..)),
-            make.array(rows.expressions.drain(..)),
+            make.array(rows.shared.drain(..)),
         ];
         let call = self.library_call("rows", arguments);
         Some(self.make.statement(StmtKind::Call(call)))

@@ -1,31 +1,18 @@
 //! Writes an expression as compact MAD-X that MAD-X itself reads, which `2^-1` is not.
 
-use crate::source::{Pos, Span};
+
 use crate::syntax::madx::nodes::{NodeId, NodeKind, Program};
-use crate::syntax::madx::raw;
+use crate::syntax::madx::{Text, raw};
 use crate::tree::Symbols;
 
-/// The text that a program was parsed from, and the position of its first byte.
-#[derive(Clone, Copy)]
-pub struct Source<'s> {
-    pub text: &'s [u8],
-    pub start: Pos,
-}
-
-impl<'s> Source<'s> {
-    pub fn slice(self, span: Span) -> &'s [u8] {
-        &self.text[(span.start - self.start) as usize..(span.end - self.start) as usize]
-    }
-}
-
-pub fn write(program: &Program, symbols: &Symbols, source: Source<'_>, node: NodeId, out: &mut Vec<u8>) {
+pub fn write(program: &Program, symbols: &Symbols, source: Text<'_>, node: NodeId, out: &mut Vec<u8>) {
     Writer { program, symbols, source, out }.expression(node);
 }
 
 struct Writer<'a> {
     program: &'a Program,
     symbols: &'a Symbols,
-    source: Source<'a>,
+    source: Text<'a>,
     out: &'a mut Vec<u8>,
 }
 

@@ -51,6 +51,7 @@ impl Attributes {
         })
     }
 
+    #[inline(never)]
     pub fn type_of(self, name: &[u8]) -> Option<Type> {
         self.iter().find(|attribute| attribute.name.as_bytes() == name).map(|attribute| attribute.kind)
     }

@@ -2,6 +2,7 @@
 
 use lalrpop_util::ParseError;
 
+use super::Text;
 use super::lexer::LexError;
 use super::raw::{self, Piece};
 use super::stream::Token;
@@ -9,35 +10,25 @@ use crate::diagnostic::Problem;
 use crate::source::{Pos, Span};
 use crate::syntax::{characters, one_of, quote, too_deep};
 
-struct Text<'s> {
-    bytes: &'s [u8],
-    start: Pos,
-}
-
-pub fn syntax(error: ParseError<Pos, Token, LexError>, last: Span, bytes: &[u8], start: Pos) -> Problem {
-    let text = Text { bytes, start };
+pub fn syntax(error: ParseError<Pos, Token, LexError>, last: Span, text: &Text<'_>) -> Problem {
     match error {
-        ParseError::User { error } => lexical(error, last, &text),
+        ParseError::User { error } => lexical(error, last, text),
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
-            unexpected(Some(token), Span::new(start, end), &expected, &text)
+            unexpected(Some(token), Span::new(start, end), &expected, text)
         }
         ParseError::UnrecognizedEof { location, expected } => {
-            unexpected(None, Span::new(location, location), &expected, &text).unfinished()
+            unexpected(None, Span::new(location, location), &expected, text).unfinished()
         }
         ParseError::ExtraToken { token: (start, token, end) } => {
-            unexpected(Some(token), Span::new(start, end), &[], &text)
+            unexpected(Some(token), Span::new(start, end), &[], text)
         }
-        ParseError::InvalidToken { .. } => lexical(LexError::UnexpectedCharacter, last, &text),
+        ParseError::InvalidToken { .. } => lexical(LexError::UnexpectedCharacter, last, text),
     }
 }
 
 impl Text<'_> {
     fn split(&self, pos: Pos) -> (&[u8], &[u8]) {
         self.bytes.split_at((pos - self.start) as usize)
-    }
-
-    fn slice(&self, span: Span) -> &[u8] {
-        &self.split(span.start).1[..(span.end - span.start) as usize]
     }
 
     /// Before `pos`: the innermost open bracket, where the code ends, and a `!=` that hides more of it.

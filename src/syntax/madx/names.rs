@@ -4,7 +4,7 @@
 use super::dictionary::{self, Type};
 use crate::tree::{Symbol, Symbols};
 
-/// A name, with what the token stream asks about every one.
+/// A name, with what the token stream asks about those inside a statement.
 #[derive(Clone, Copy, Default)]
 pub struct Name {
     pub symbol: Symbol,
@@ -30,30 +30,37 @@ impl Names {
         }
     }
 
-    /// `written` is a part of `source`, and not empty.
-    #[inline]
-    pub fn get(&mut self, written: &[u8], source: &[u8], symbols: &mut Symbols) -> Name {
-        let offset = written.as_ptr().addr() - source.as_ptr().addr();
-        let Some(bytes) =
-            source[offset..].first_chunk::<16>().filter(|_| written.len() <= 16 && !self.cache.is_empty())
+    /// The name is the first `length` bytes of `text`, and not empty.
+    #[inline(always)]
+    pub fn get(&mut self, text: &[u8], length: usize, symbols: &mut Symbols) -> Name {
+        let (Some(bytes), Some(cache), ..=16) =
+            (text.first_chunk::<16>(), self.cache.first_chunk::<CACHE_SIZE>(), length)
         else {
-            return self.look_up(written, symbols);
+            return self.look_up(&text[..length], symbols);
         };
-        let spelling = u128::from_le_bytes(*bytes) & u128::MAX >> (128 - 8 * written.len());
+        let spelling = u128::from_le_bytes(*bytes) & u128::MAX >> (128 - 8 * length);
         let slot =
             ((spelling as u64 ^ (spelling >> 61) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
-        if self.cache[slot].0 != spelling {
-            self.cache[slot] = (spelling, self.look_up(written, symbols));
+        if cache[slot].0 == spelling {
+            return cache[slot].1;
         }
-        self.cache[slot].1
+        let name = self.look_up(&text[..length], symbols);
+        self.cache[slot] = (spelling, name);
+        name
     }
 
-    fn look_up(&mut self, written: &[u8], symbols: &mut Symbols) -> Name {
+    /// For the names that start statements. Few of them repeat, and they would crowd the others out.
+    pub fn intern(&mut self, written: &[u8], symbols: &mut Symbols) -> Symbol {
         self.lowered.clear();
         self.lowered.extend(written.iter().map(u8::to_ascii_lowercase));
-        let name = &self.lowered[..];
+        symbols.intern(&self.lowered)
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, written: &[u8], symbols: &mut Symbols) -> Name {
+        let (symbol, name) = (self.intern(written, symbols), &self.lowered[..]);
         Name {
-            symbol: symbols.intern(name),
+            symbol,
             is_text_attribute: matches!(
                 dictionary::element_attribute_type(name),
                 Some(Type::Name | Type::Text)

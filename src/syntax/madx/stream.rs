@@ -3,8 +3,11 @@
 //! `if` may name a variable, and `file=a/b.tfs` is text where `l=a/b.tfs` is a division. So this follows each
 //! statement just far enough to know its command and the attribute being read.
 
+use std::ops::Range;
+
 use logos::{Lexer, Logos};
 
+use super::Text;
 use super::dictionary::{self, Attributes, Keyword, Type};
 use super::lexer::{LexError, Word};
 use super::names::{Name, Names};
@@ -17,10 +20,10 @@ use crate::tree::{Symbol, Symbols};
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token {
-    Name(Symbol), Number(f64), Text(Symbol), Command(Symbol), Qualifier(Qualifiers), Operator(Operator),
+    Name(Symbol), Number, Text(Symbol), Command(Symbol), Qualifier(Qualifiers), Operator(Operator),
     Parameter(u8),
     /// `, name =`, and whether it is `:=`.
-    Attribute((Symbol, bool)),
+    Attribute(Symbol, bool),
     /// Spans the whole statement up to its `;`.
     Unsupported(Symbol),
     /// Spans the function and its arguments.
@@ -84,13 +87,12 @@ type Lexed<T = Token> = Result<T, LexError>;
 impl<'s> Stream<'s> {
     /// The stream covers `part` of `text`, and the rest of the statement in which that ends.
     pub fn new(
-        text: &'s [u8],
-        start: Pos,
-        part: std::ops::Range<usize>,
+        Text { bytes, start }: Text<'s>,
+        part: Range<usize>,
         symbols: &'s mut Symbols,
         names: &'s mut Names,
     ) -> Self {
-        let mut lexer = Word::lexer(text);
+        let mut lexer = Word::lexer(bytes);
         lexer.bump(part.start);
         let (context, next) = (Context::Start, Next::Word);
         Self {
@@ -128,9 +130,9 @@ impl<'s> Stream<'s> {
         self.token_start = Some(self.lexer.span().end);
     }
 
-    #[inline]
-    fn intern_lowercase(&mut self, text: &[u8]) -> Name {
-        self.names.get(text, self.lexer.source(), self.symbols)
+    #[inline(always)]
+    fn intern_lowercase(&mut self, written: Range<usize>) -> Name {
+        self.names.get(&self.lexer.source()[written.start..], written.len(), self.symbols)
     }
 
     fn take_bracketed(&mut self, brackets: [u8; 2]) -> Lexed<()> {
@@ -149,11 +151,11 @@ impl<'s> Stream<'s> {
                 let text = &ahead[..Some(raw::bare_length(ahead)).filter(|&length| length > 0)?];
                 self.start_token(ahead);
                 self.lexer.bump(text.len());
-                return Some(if text.is_ascii() {
-                    Ok(Token::Text(self.intern_lowercase(text).symbol))
-                } else {
-                    self.wide_text(text)
-                });
+                if !text.is_ascii() && crate::syntax::characters::find_impostor(text, 0).is_some() {
+                    return Some(Err(LexError::UnexpectedCharacter));
+                }
+                let end = self.lexer.span().end;
+                return Some(Ok(Token::Text(self.intern_lowercase(end - text.len()..end).symbol)));
             }
             (Next::MacroBody, b'{') => {
                 self.start_token(ahead);
@@ -176,22 +178,14 @@ impl<'s> Stream<'s> {
         Some(token)
     }
 
-    #[cold]
-    fn wide_text(&mut self, text: &[u8]) -> Lexed {
-        match crate::syntax::characters::find_impostor(text, 0) {
-            Some(_) => Err(LexError::UnexpectedCharacter),
-            None => Ok(Token::Text(self.intern_lowercase(text).symbol)),
-        }
-    }
-
     #[inline]
     fn word(&mut self) -> Option<Lexed> {
         Some(self.lexer.next()?.and_then(|word| {
             Ok(match word {
                 Word::Name => return self.name(),
                 Word::Attribute => self.attribute(),
-                Word::Number(number) => Token::Number(number),
-                Word::Parameter(position) => Token::Parameter(position),
+                Word::Number => self.number()?,
+                Word::Parameter => Token::Parameter(self.lexer.slice()[1] - b'0'),
                 Word::String => self.string(),
                 Word::Comma => self.comma(),
                 Word::Assign => self.assignment(Token::Assign),
@@ -235,7 +229,18 @@ impl<'s> Stream<'s> {
         }))
     }
 
+    #[inline]
+    fn number(&mut self) -> Lexed {
+        let trailing = self.lexer.remainder().iter().take_while(|&&byte| raw::is_name_byte(byte)).count();
+        if trailing == 0 {
+            return Ok(Token::Number);
+        }
+        self.lexer.bump(trailing);
+        Err(LexError::MalformedNumber)
+    }
+
     /// A string holds no escapes. Its line ends become `\n`, however the file was saved.
+    #[inline(never)]
     fn string(&mut self) -> Token {
         let quoted = self.lexer.slice();
         let mut rest = &quoted[1..quoted.len() - 1];
@@ -268,14 +273,17 @@ impl<'s> Stream<'s> {
     fn attribute(&mut self) -> Token {
         let written = self.lexer.slice();
         let deferred = written.ends_with(b":=");
-        let name = written[1..written.len() - 1 - usize::from(deferred)].trim_ascii();
-        self.token_start =
-            Some(self.lexer.span().start + written[1..].len() - written[1..].trim_ascii_start().len() + 1);
-        self.last_name = self.intern_lowercase(name);
-        self.assignment(Token::Attribute((self.last_name.symbol, deferred)))
+        // Columns are aligned with long runs of blanks before the name, so this looks from the end.
+        let up_to_name = written[..written.len() - 1 - usize::from(deferred)].trim_ascii_end();
+        // A comma and the blanks come before all the bytes of a name in ASCII.
+        let before_name = up_to_name.iter().rposition(|&byte| byte <= b',').unwrap_or(0);
+        let start = self.lexer.span().start;
+        self.token_start = Some(start + before_name + 1);
+        self.last_name = self.intern_lowercase(start + before_name + 1..start + up_to_name.len());
+        self.assignment(Token::Attribute(self.last_name.symbol, deferred))
     }
 
-    #[inline]
+    #[inline(always)]
     fn assignment(&mut self, token: Token) -> Token {
         let takes_text = match self.context {
             Context::Element => self.last_name.is_text_attribute,
@@ -326,10 +334,14 @@ impl<'s> Stream<'s> {
 
     #[inline]
     fn name(&mut self) -> Lexed {
-        self.last_name = self.intern_lowercase(self.lexer.slice());
+        if let Context::Start = self.context {
+            let symbol = self.names.intern(self.lexer.slice(), self.symbols);
+            self.last_name = Name { symbol, ..Name::default() };
+            return self.first_name(symbol);
+        }
+        self.last_name = self.intern_lowercase(self.lexer.span());
         let Name { symbol: name, is_lookup, .. } = self.last_name;
         match self.context {
-            Context::Start => self.first_name(name),
             Context::AfterLabel => self.head(name),
             Context::Line => {
                 self.next = Next::MemberComma;
@@ -349,6 +361,7 @@ impl<'s> Stream<'s> {
         self.take_bracketed(*b"()").map(|()| Token::Lookup(name))
     }
 
+    #[inline(never)]
     fn first_name(&mut self, name: Symbol) -> Lexed {
         let qualifier =
             |integer, constant| (Context::Start, Token::Qualifier(Qualifiers { integer, constant }));
