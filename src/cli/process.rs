@@ -32,18 +32,24 @@ pub fn keep_large_buffers_mapped() {
 /// a few megabytes from the heap, where they are reused, and asks for huge pages beyond its first part.
 pub fn prefer_huge_pages() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: these calls set parameters and give advice, before any other thread exists. The block is only
+    // SAFETY: these calls set parameters and give advice, before any other thread exists. The probe is only
     // there to make the heap grow now, and the range lies inside what it grows by.
     unsafe {
         const RESERVE: usize = 32 << 20;
+        const HUGE_PAGE: usize = 2 << 20;
+        /// Enough for a short program, which would lose more by clearing a huge page than it gains.
+        const SMALL_PAGES: usize = 1 << 19;
         libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
         libc::mallopt(libc::M_TOP_PAD, RESERVE as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * RESERVE as i32);
         libc::mallopt(libc::M_ARENA_MAX, 1);
-        let block = std::hint::black_box(libc::malloc(1 << 20));
-        let start = block.map_addr(|address| (address + (3 << 19)).next_multiple_of(1 << 21));
-        libc::madvise(start, RESERVE - (4 << 20), libc::MADV_HUGEPAGE);
-        libc::free(block);
+        let probe = std::hint::black_box(libc::malloc(SMALL_PAGES));
+        let start = probe.map_addr(|address| (address + SMALL_PAGES).next_multiple_of(HUGE_PAGE));
+        libc::madvise(start, RESERVE - 2 * HUGE_PAGE, libc::MADV_HUGEPAGE);
+        let surplus = start.addr() - probe.addr() - SMALL_PAGES;
+        libc::free(probe);
+        // Never touched, so it takes no memory.
+        std::hint::black_box(libc::malloc(surplus));
     }
 }
 

@@ -12,7 +12,7 @@ const GRAIN: usize = 8;
 const LARGEST_SMALL: usize = 512;
 /// A short program touches only a part of its first chunk. Later ones consist of huge pages, whose one fault
 /// costs far less than the 512 that it replaces.
-const FIRST_CHUNK: Layout = layout(1 << 20, 64);
+const FIRST_CHUNK: Layout = layout(1 << 18, 64);
 const LATER_CHUNK: Layout = layout(1 << 24, 1 << 21);
 
 const fn layout(size: usize, alignment: usize) -> Layout {
