@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
-use mlua::{Function, IntoLua, Lua, LuaString, Value};
+use mlua::{Function, IntoLuaMulti, Lua, LuaString, MultiValue};
 use rustc_hash::FxHashMap;
 
 use super::Settings;
@@ -36,15 +36,11 @@ pub struct Loaded {
     pub size: usize,
 }
 
-impl IntoLua for Loaded {
-    fn into_lua(self, lua: &Lua) -> mlua::Result<Value> {
-        let table = lua.create_table_with_capacity(0, 3)?;
-        table.raw_set("chunk", self.function)?;
-        table.raw_set("language", self.language.map(Language::name))?;
-        table.raw_set("has_includes", self.has_includes)?;
-        table.raw_set("rest", self.rest)?;
-        table.raw_set("size", self.size)?;
-        Ok(Value::Table(table))
+/// As the prelude's `adopt` takes them. Filling a table through mlua would cost more than a short `load`.
+impl IntoLuaMulti for Loaded {
+    fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
+        let Self { function, language, size, has_includes, rest } = self;
+        (function, language.map(Language::name), size, has_includes, rest).into_lua_multi(lua)
     }
 }
 

@@ -168,7 +168,7 @@ impl Runtime {
 
     fn adopt(&self, loaded: loader::Loaded) -> Result<Program, Error> {
         let language = loaded.language;
-        Ok(Program { function: self.prelude.get::<Function>("adopt")?.call((loaded, true))?, language })
+        Ok(Program { function: self.prelude.get::<Function>("adopt_script")?.call(loaded)?, language })
     }
 
     /// Calls a program, and turns what it raises into a message with a traceback.

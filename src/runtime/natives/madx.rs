@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use mlua::{BString, Function, Lua, LuaString, Table};
 
-use super::{Outcome, describe};
-use crate::runtime::loader::{Loaded, Loader, Mode};
+use super::{Answer, Outcome, describe};
+use crate::runtime::loader::{Loader, Mode};
 use crate::runtime::output;
 use crate::source::{self, io_cause, path_from_bytes};
 use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
@@ -24,26 +24,21 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     Ok(natives)
 }
 
-/// Gives the chunk, or else a message and whether that has a place of its own.
+/// The flag says that the message has a place of its own.
 fn load_file(
     lua: &Lua,
     loader: &mut Loader,
-    (name, caller): (BString, Option<BString>),
-) -> mlua::Result<(Option<Loaded>, String, bool)> {
+    (name, caller): (BString, Option<BString>)) -> mlua::Result<Answer> {
     if let Some(loaded) = loader.bundled_file(lua, &name, caller.as_ref().map(|caller| &caller[..])) {
-        return Ok(loaded.map_or_else(
-            |failure| (None, describe(&failure), false),
-            |loaded| (Some(loaded), String::new(), false),
-        ));
+        return Ok(loaded.into());
     }
     let named = path_from_bytes(&name);
     let beside = caller.map(|caller| path_from_bytes(&caller).with_file_name(&named));
     let loaded = [&named].into_iter().chain(&beside).find_map(|path| loader.called_file(lua, path));
-    Ok(match loaded {
-        Some(Ok(loaded)) => (Some(loaded), String::new(), false),
-        Some(Err(failure)) => (None, describe(&failure), !failure.error.labels.is_empty()),
-        None => (None, format!("cannot find the file {}", named.display()), false),
-    })
+    Ok(Answer(match loaded {
+        Some(loaded) => loaded.map_err(|failure| (describe(&failure), !failure.error.labels.is_empty())),
+        None => Err((format!("cannot find the file {}", named.display()), false)),
+    }))
 }
 
 fn load_macro(

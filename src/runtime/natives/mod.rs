@@ -20,15 +20,33 @@ mod madx;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use mlua::{BString, Lua, LuaString, Table};
+use mlua::{BString, IntoLuaMulti, Lua, LuaString, MultiValue, Nil, Table};
 
 use super::loader::{Loaded, Loader, Mode};
 use super::modules::{self, Search};
 use super::{library, positions};
-use crate::source::path_from_bytes;
+use crate::source::{io_cause, path_from_bytes};
 use crate::{Disk, Failure, Files, Language, Source};
 
 pub type Outcome<T> = mlua::Result<Result<T, String>>;
+
+/// A chunk, or else `nil`, a message and a flag whose meaning each function gives.
+struct Answer(Result<Loaded, (String, bool)>);
+
+impl IntoLuaMulti for Answer {
+    fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
+        match self.0 {
+            Ok(loaded) => loaded.into_lua_multi(lua),
+            Err((message, flag)) => (Nil, message, flag).into_lua_multi(lua),
+        }
+    }
+}
+
+impl From<Result<Loaded, Failure>> for Answer {
+    fn from(loaded: Result<Loaded, Failure>) -> Self {
+        Self(loaded.map_err(|failure| (describe(&failure), false)))
+    }
+}
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
@@ -62,7 +80,7 @@ fn load_string(
     lua: &Lua,
     loader: &mut Loader,
     (text, chunk_name, letters, caller): (LuaString, LuaString, Option<BString>, String),
-) -> Outcome<Loaded> {
+) -> mlua::Result<Answer> {
     let (text, chunk_name) = (text.as_bytes(), chunk_name.as_bytes());
     let path = chunk_name.strip_prefix(b"@").map(path_from_bytes);
     let language =
@@ -80,49 +98,41 @@ fn load_string(
         tree: None,
     };
     // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
-    Ok(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
+    Ok(Answer(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
         let line = error.labels.first().map(|label| format!(":{}", label.line)).unwrap_or_default();
-        format!(
-            "{}{line}: {}{}",
-            error.file,
-            error.message,
-            if error.unfinished { " near '<eof>'" } else { "" }
-        )
-    }))
+        let ending = if error.unfinished { " near '<eof>'" } else { "" };
+        (format!("{}{line}: {}{ending}", error.file, error.message), false)
+    })))
 }
 
 fn load_file(
     lua: &Lua,
     loader: &mut Loader,
-    (path, letters, caller): (BString, Option<BString>, String),
-) -> Outcome<Loaded> {
+    (path, letters, caller): (BString, Option<BString>, String)) -> mlua::Result<Answer> {
     if let Some(loaded) = loader.bundled_file(lua, &path, None) {
-        return Ok(loaded.map_err(|failure| describe(&failure)));
+        return Ok(loaded.into());
     }
     let path = path_from_bytes(&path);
     if let Err(error) = std::fs::metadata(&path) {
-        return Ok(Err(format!("cannot open {}: {}", path.display(), crate::source::io_cause(&error))));
+        return Ok(Answer(Err((format!("cannot open {}: {}", path.display(), io_cause(&error)), false))));
     }
     let language = Language::of_path(&path).or(Language::named(&caller));
-    Ok(loader.file(lua, &path, language, mode(letters)).map_err(|failure| describe(&failure)))
+    Ok(loader.file(lua, &path, language, mode(letters)).into())
 }
 
-/// Gives the module, or else a message and whether that is an error rather than a list of places.
+/// The flag says that the message is an error rather than a list of places.
 fn load_module(
     lua: &Lua,
     loader: &mut Loader,
-    (name, path, initial_path): (BString, BString, BString),
-) -> mlua::Result<(Option<Loaded>, String, bool)> {
+    (name, path, initial_path): (BString, BString, BString)) -> mlua::Result<Answer> {
     let places = modules::places(&name, &loader.script_folders, &path, &initial_path);
-    Ok(match loader.module(lua, &places) {
-        Search::Found(_, Ok(loaded)) => (Some(loaded), String::new(), false),
-        Search::Found(path, Err(failure)) => (
-            None,
-            format!("error loading module '{name}' from file '{}':\n{}", path.display(), describe(&failure)),
-            true,
-        ),
-        Search::Missing(tried) => (None, tried, false),
-    })
+    Ok(Answer(match loader.module(lua, &places) {
+        Search::Found(path, loaded) => loaded.map_err(|failure| {
+            let cause = describe(&failure);
+            (format!("error loading module '{name}' from file '{}':\n{cause}", path.display()), true)
+        }),
+        Search::Missing(tried) => Err((tried, false)),
+    }))
 }
 
 fn load_library(lua: &Lua, name: BString) -> mlua::Result<Option<mlua::Function>> {
