@@ -7,6 +7,7 @@ use std::thread;
 
 use walkdir::WalkDir;
 
+use crate::runtime::threads::spawn_helper;
 use crate::source::io_cause;
 use crate::{Compiler, Diagnostic, Language, Options};
 
@@ -77,7 +78,7 @@ pub fn in_parallel<T: Sync, R: Send>(
     };
     let mut results = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, worker).ok();
+        let spawn = |_| spawn_helper(scope, worker);
         let helpers: Vec<_> = (1..job_count(jobs, items.len())).filter_map(spawn).collect();
         let mut results = worker();
         for helper in helpers {

@@ -9,6 +9,7 @@ use std::thread;
 use mlua::Lua;
 
 use super::loader::{Loaded, Loader};
+use super::threads::spawn_helper;
 use crate::source::{decode, line_end_length};
 use crate::{Compiler, Failure, Language, Source};
 
@@ -31,13 +32,13 @@ impl Loader {
         let (first, second) = text.split_at(line_end);
         let options = &self.settings.options.clone();
         let (first, second) = thread::scope(|scope| {
-            let later = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || {
+            let later = spawn_helper(scope, || {
                 let first_line = source.first_line + crate::source::count_line_ends(first);
                 Compiler::default().compile(&Source { bytes: second, first_line, ..source.clone() }, options)
             });
             let first = self.compiler.compile(&Source { bytes: first, ..source.clone() }, options);
             let first = first.map(|half| (half.timings, self.bytecode(lua, &half.into(), &source.name)));
-            Some((first.ok()?, later.ok()?.join().ok()?.ok()?))
+            Some((first.ok()?, later?.join().ok()?.ok()?))
         })?;
         // The other half took the same stretch of time.
         self.compiling += first.0;

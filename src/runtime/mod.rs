@@ -10,6 +10,7 @@ mod natives;
 pub(crate) mod output;
 mod positions;
 mod state;
+pub(crate) mod threads;
 
 use std::cell::RefCell;
 use std::ffi::OsString;
