@@ -15,8 +15,9 @@ use crate::tree::{List, Symbol, Symbols};
 
 pub fn chunk(sources: &SourceMap<'_>, symbols: &mut Symbols) -> Result<Node, Problem> {
     let (places, mut builder) = (Places::new(sources, 0), Builder::default());
-    let statements =
-        Parser::new(Text { bytes: places.text, start: 0 }).next_part(usize::MAX, symbols, &mut builder)?.unwrap_or(List::EMPTY);
+    let statements = Parser::new(Text { bytes: places.text, start: 0 })
+        .next_part(usize::MAX, symbols, &mut builder)?
+        .unwrap_or(List::EMPTY);
     let comments = raw::pieces(places.text).filter(|&(_, kind, _)| kind == Piece::Comment);
     let comments = comments.map(|(at, _, text)| Span::new(at as Pos, (at + text.len()) as Pos));
     let export = Export { program: &builder.program, symbols, places };

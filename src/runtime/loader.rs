@@ -27,8 +27,8 @@ impl Mode {
 
 pub struct Loaded {
     pub function: Function,
-    /// The second half of a large MAD-X file.
-    pub rest: Option<Function>,
+    /// The further pieces of a large MAD-X file.
+    pub rest: Vec<Function>,
     /// Unknown for another compiler's bytecode.
     pub language: Option<Language>,
     pub has_includes: bool,
@@ -40,6 +40,7 @@ pub struct Loaded {
 impl IntoLuaMulti for Loaded {
     fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
         let Self { function, language, size, has_includes, rest } = self;
+        let rest = (!rest.is_empty()).then_some(rest);
         (function, language.map(Language::name), size, has_includes, rest).into_lua_multi(lua)
     }
 }
@@ -53,6 +54,8 @@ pub struct Loader {
     pub(super) may_have_finalizers: bool,
     /// The files in the bundles that have been loaded, by name, or by their caller's name, a zero and theirs.
     pub(super) bundled: FxHashMap<Vec<u8>, LuaString>,
+    /// Where bytecode was found, by the name that its source had when it was built.
+    pub(super) stored_at: FxHashMap<Vec<u8>, PathBuf>,
     /// For the dependencies of a build, if this state runs compile-time code.
     pub(super) read_files: Option<BTreeSet<PathBuf>>,
     pub(super) has_user_languages: bool,
@@ -71,6 +74,7 @@ impl Loader {
             script_folders: Vec::new(),
             may_have_finalizers: false,
             bundled: FxHashMap::default(),
+            stored_at: FxHashMap::default(),
             read_files: None,
             has_user_languages: false,
             compiling: Timings::default(),
@@ -124,6 +128,9 @@ impl Loader {
         {
             self.warn(path, format!("{} has changed since this was built from it", source.display()));
         }
+        if let Some(main) = bytecode.notes.as_ref().and_then(|notes| notes.sources.first()) {
+            self.stored_at.insert(main.name.clone().into(), path.to_path_buf());
+        }
         self.bytecode(lua, bytecode, &path.display().to_string())
     }
 
@@ -150,19 +157,22 @@ impl Loader {
     ) -> Result<Loaded, Failure> {
         let refuse = |cause: &str| Diagnostic::about_file(&source.name, cause);
         let is_binary = madc_bytecode::is_dump(source.bytes);
-        let bytecode = if if is_binary { !mode.binary } else { !mode.text } {
-            return Err(refuse("attempt to load chunk with wrong mode").into());
+        if if is_binary { !mode.binary } else { !mode.text } {
+            Err(refuse("attempt to load chunk with wrong mode").into())
         } else if is_binary {
-            Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?
-        } else if let Some(loaded) = self.in_halves(lua, source) {
-            return loaded;
+            let bytecode = Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?;
+            self.bytecode(lua, &bytecode, &source.name)
         } else {
-            let compiled = self.compiler.compile(source, &self.settings.options)?;
-            self.compiling += compiled.timings;
-            compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
-            compiled.into()
-        };
-        self.bytecode(lua, &bytecode, &source.name)
+            self.in_pieces(lua, source).map_or_else(|| self.whole(lua, source, warn), Ok)
+        }
+    }
+
+    /// Compiles a source to one function.
+    pub(super) fn whole(&mut self, lua: &Lua, source: &Source<'_>, warn: bool) -> Result<Loaded, Failure> {
+        let compiled = self.compiler.compile(source, &self.settings.options)?;
+        self.compiling += compiled.timings;
+        compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
+        self.bytecode(lua, &compiled.into(), &source.name)
     }
 
     /// `name` is what messages call the chunk if it is stripped.
@@ -182,7 +192,7 @@ impl Loader {
         notes.iter().flat_map(|notes| &notes.sources).for_each(|note| self.note_read(Path::new(&note.name)));
         let language = notes.map(|notes| notes.language);
         self.may_have_finalizers |= language != Some(Language::MadX);
-        Ok(Loaded { function, rest: None, language, has_includes, size: bytecode.bytes().len() })
+        Ok(Loaded { function, rest: Vec::new(), language, has_includes, size: bytecode.bytes().len() })
     }
 }
 

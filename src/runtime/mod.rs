@@ -1,6 +1,5 @@
 //! The embedded LuaJIT. Everything that it loads goes through our compiler or the bytecode checks.
 
-mod halves;
 mod heap;
 pub(crate) mod library;
 mod loader;
@@ -8,6 +7,7 @@ mod meta;
 pub(crate) mod modules;
 mod natives;
 pub(crate) mod output;
+mod pieces;
 mod positions;
 mod state;
 pub(crate) mod threads;

@@ -164,7 +164,8 @@ impl Loader {
     /// A file that MAD-X calls, or the bytecode beside it if that is current or all there is.
     pub(super) fn called_file(&mut self, lua: &Lua, path: &Path) -> Option<Result<Loaded, Failure>> {
         let candidates = [path.with_added_extension("ljbc"), path.with_extension("ljbc")];
-        let is_from_it = |bytecode: &Bytecode| bytecode.notes.as_ref().is_some_and(|notes| notes.is_from(path));
+        let is_from_it =
+            |bytecode: &Bytecode| bytecode.notes.as_ref().is_some_and(|notes| notes.is_from(path));
         let stored = candidates
             .iter()
             .filter(|candidate| candidate.is_file())

@@ -51,6 +51,9 @@ impl<'a> LineCursor<'a> {
 
 #[cfg(feature = "runtime")]
 pub fn count_line_ends(text: &[u8]) -> u32 {
+    if memchr::memchr(b'\r', text).is_none() {
+        return memchr::memchr_iter(b'\n', text).count() as u32;
+    }
     let mut starts = Vec::new();
     find_starts(text, 0, &mut starts);
     starts.len() as u32 - 1

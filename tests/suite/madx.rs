@@ -269,16 +269,6 @@ fn large_programs_and_deep_nesting() {
 }
 
 #[test]
-fn a_large_file_is_the_same_wherever_its_middle_falls() {
-    let filler = lines(15_000, |n| format!("q{n}: quadrupole, l = {n};"));
-    assert_eq!(values(&format!("{filler} value, q1->l, q15000->l;")), [1.0, 15_000.0]);
-    assert_eq!(values(&format!("/*\n{filler}*/ value, 1;")), [1.0]);
-    assert_eq!(values(&format!("value, 1; return;\n{filler} value, 2;")), [1.0]);
-    madx(&format!("{filler}x: nothing;")).fails(&["t.madx:15001: unknown class"]);
-    assert!(madx(&format!("value, 1;\n{filler}x = ;")).fails(&["t.madx:15002:5: error"]).stdout.is_empty());
-}
-
-#[test]
 fn sources_and_tables_in_every_form() {
     let folder = Folder::with(&[(
         "read.madx",

@@ -9,6 +9,7 @@ mod encodings;
 mod export;
 mod generator;
 mod includes;
+mod large_lattices;
 mod large_programs;
 mod limits;
 mod listings;

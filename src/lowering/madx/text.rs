@@ -1,6 +1,5 @@
 //! Writes an expression as compact MAD-X that MAD-X itself reads, which `2^-1` is not.
 
-
 use crate::syntax::madx::nodes::{NodeId, NodeKind, Program};
 use crate::syntax::madx::{Text, raw};
 use crate::tree::Symbols;

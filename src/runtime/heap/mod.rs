@@ -128,7 +128,8 @@ impl Heap {
             }
         } else if let Some(page) = self.pages.take() {
             let (capacity, none) = ((PAGE_SIZE - size_of::<Header>()) / class.block_size, ptr::null_mut());
-            let header = Header { returned: ptr::null_mut(), absent: capacity, capacity, previous: none, next: none };
+            let header =
+                Header { returned: ptr::null_mut(), absent: capacity, capacity, previous: none, next: none };
             // SAFETY: the page is aligned, and nothing else refers to it.
             unsafe { page.cast().write(header) };
             class.fresh = page.as_ptr().wrapping_add(size_of::<Header>());

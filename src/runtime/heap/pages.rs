@@ -56,7 +56,8 @@ impl Pages {
         }
         self.chunks.push((chunk, layout));
         // SAFETY: each offset is inside the chunk.
-        self.spare.extend((0..layout.size()).step_by(PAGE_SIZE).rev().map(|offset| unsafe { chunk.add(offset) }));
+        self.spare
+            .extend((0..layout.size()).step_by(PAGE_SIZE).rev().map(|offset| unsafe { chunk.add(offset) }));
         Some(())
     }
 }

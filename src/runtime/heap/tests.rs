@@ -19,7 +19,8 @@ impl Block {
         };
         assert!(holds(self.start, self.size), "a block of {} bytes was overwritten", self.size);
         // SAFETY: the block came from this heap with this size.
-        let start = unsafe { Heap::resize(ptr::from_mut(heap).cast(), self.start.cast(), self.size, size) }.cast();
+        let start =
+            unsafe { Heap::resize(ptr::from_mut(heap).cast(), self.start.cast(), self.size, size) }.cast();
         assert!(holds(start, self.size.min(size)), "contents were lost between {} and {size}", self.size);
         assert!(start.addr() % GRAIN == 0 && start.is_null() == (size == 0));
         // SAFETY: the block has this size now.
@@ -60,6 +61,9 @@ fn memory_freed_by_one_size_serves_the_others() {
         heap.pages.size()
     });
     let sizes_reached: Vec<_> = sizes_reached.collect();
-    assert!(sizes_reached.len() * LIVE_BYTES > sizes_reached[0], "without reuse, the heap would have to grow");
+    assert!(
+        sizes_reached.len() * LIVE_BYTES > sizes_reached[0],
+        "without reuse, the heap would have to grow"
+    );
     assert_eq!(sizes_reached.first(), sizes_reached.last());
 }

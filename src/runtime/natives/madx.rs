@@ -7,7 +7,7 @@ use std::rc::Rc;
 use mlua::{BString, Function, Lua, LuaString, Table};
 
 use super::{Answer, Outcome, describe};
-use crate::runtime::loader::{Loader, Mode};
+use crate::runtime::loader::Loader;
 use crate::runtime::output;
 use crate::source::{self, io_cause, path_from_bytes};
 use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
@@ -28,13 +28,16 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
 fn load_file(
     lua: &Lua,
     loader: &mut Loader,
-    (name, caller): (BString, Option<BString>)) -> mlua::Result<Answer> {
+    (name, caller): (BString, Option<BString>),
+) -> mlua::Result<Answer> {
     if let Some(loaded) = loader.bundled_file(lua, &name, caller.as_ref().map(|caller| &caller[..])) {
         return Ok(loaded.into());
     }
     let named = path_from_bytes(&name);
-    let beside = caller.map(|caller| path_from_bytes(&caller).with_file_name(&named));
-    let loaded = [&named].into_iter().chain(&beside).find_map(|path| loader.called_file(lua, path));
+    let stored = caller.as_ref().and_then(|caller| loader.stored_at.get(&caller[..])).cloned();
+    let callers = caller.map(|caller| path_from_bytes(&caller)).into_iter().chain(stored);
+    let mut places = [named.clone()].into_iter().chain(callers.map(|caller| caller.with_file_name(&named)));
+    let loaded = places.find_map(|path| loader.called_file(lua, &path));
     Ok(Answer(match loaded {
         Some(loaded) => loaded.map_err(|failure| (describe(&failure), !failure.error.labels.is_empty())),
         None => Err((format!("cannot find the file {}", named.display()), false)),
@@ -48,10 +51,7 @@ fn load_macro(
 ) -> Outcome<Function> {
     let (text, path) = (text.as_bytes(), path_from_bytes(&file));
     let source = Source { first_line, ..Source::file(&path, Language::MadX, &text) };
-    Ok(loader
-        .chunk(lua, &source, Mode { text: true, binary: false }, false)
-        .map(|loaded| loaded.function)
-        .map_err(|failure| describe(&failure)))
+    Ok(loader.whole(lua, &source, false).map(|loaded| loaded.function).map_err(|failure| describe(&failure)))
 }
 
 /// An expression as MAD. `names` gives the text of each variable and attribute.

@@ -108,7 +108,8 @@ fn load_string(
 fn load_file(
     lua: &Lua,
     loader: &mut Loader,
-    (path, letters, caller): (BString, Option<BString>, String)) -> mlua::Result<Answer> {
+    (path, letters, caller): (BString, Option<BString>, String),
+) -> mlua::Result<Answer> {
     if let Some(loaded) = loader.bundled_file(lua, &path, None) {
         return Ok(loaded.into());
     }
@@ -124,7 +125,8 @@ fn load_file(
 fn load_module(
     lua: &Lua,
     loader: &mut Loader,
-    (name, path, initial_path): (BString, BString, BString)) -> mlua::Result<Answer> {
+    (name, path, initial_path): (BString, BString, BString),
+) -> mlua::Result<Answer> {
     let places = modules::places(&name, &loader.script_folders, &path, &initial_path);
     Ok(Answer(match loader.module(lua, &places) {
         Search::Found(path, loaded) => loaded.map_err(|failure| {

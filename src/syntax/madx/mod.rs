@@ -65,12 +65,8 @@ impl<'s> Parser<'s> {
             return Ok(None);
         }
         builder.clear();
-        let mut stream = Stream::new(
-            self.text,
-            self.parsed..self.parsed.saturating_add(size),
-            symbols,
-            &mut self.names,
-        );
+        let mut stream =
+            Stream::new(self.text, self.parsed..self.parsed.saturating_add(size), symbols, &mut self.names);
         let parsed = grammar::BlockParser::new().parse(builder, &self.text, &mut stream);
         self.parsed = (stream.span().end - self.text.start) as usize;
         parsed.map(Some).map_err(|error| errors::syntax(error, stream.span(), &self.text))

@@ -9,7 +9,8 @@ pub fn value(text: &[u8]) -> f64 {
 /// Up to 15 digits and a power of ten up to 15 are both exact, so their quotient is correctly rounded.
 #[inline]
 fn short_decimal(text: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     if text.len() > POWERS.len() {
         return None;
     }
