@@ -1,10 +1,10 @@
-"""Sets madc beside its peers, and prints the table of docs/performance.md.
+"""Sets madc beside its peers, and prints the table of docs/performance.md. Fails if a row misses its limit.
 
 usage: PEERS/venv/bin/python benches/compare.py PEERS SHARED [GROUP...]
 """
 
 import json
-import math
+import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import inputs
-from measure import HEADING, Command, Result, row, run_once, side_by_side
+from measure import Command, Result, Table, run_once, side_by_side
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 MADC = REPOSITORY / "target/release/madc"
@@ -33,7 +33,7 @@ print(seconds)
 
 class Bench:
     def __init__(self, peers: Path, shared: Path, scratch: Path) -> None:
-        self.peers, self.scratch = peers, scratch
+        self.peers, self.scratch, self.table = peers, scratch, Table()
         self.lhc = Path(shutil.copytree(shared / "lattices/lhc", scratch / "lhc", copy_function=shutil.copyfile))
         self.lhc.chmod(0o755)
 
@@ -53,30 +53,33 @@ class Bench:
     def prepare(self, command: Command) -> None:
         subprocess.run(command.words, cwd=command.cwd, check=True, capture_output=True)
 
-    def pair(self, work: str, peer: str, ours: Command, theirs: Command, rounds: int = 11) -> list[Result]:
+    def pair(
+        self, work: str, peer: str, ours: Command, theirs: Command, rounds: int = 11, limit: float | None = None
+    ) -> list[Result]:
         results = side_by_side([ours, theirs], rounds)
-        row(work, peer, *results)
+        self.table.row(work, peer, results[0], results[1], limit)
         return results
 
     def start(self) -> None:
         empty = self.file("empty.lua", "")
-        self.pair("start on an empty file", "luajit", self.madc(empty), Command(["luajit", empty]), rounds=301)
+        self.pair("start on an empty file", "luajit", self.madc(empty), Command(["luajit", empty]), rounds=301, limit=2)
 
     def compile(self) -> None:
         corpus = self.peers / "lua-corpus"
         names = self.file("corpus.txt", "\n".join(map(str, sorted(corpus.rglob("*.lua")))))
         parser = Command(["luajit", "-e", f"for path in io.lines [[{names}]] do assert(loadfile(path)) end"])
-        for jobs in "12":
-            self.pair(
-                f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", self.madc("check", "-j", jobs, corpus), parser, 21
-            )
+        for jobs, limit in (("1", 1.5), ("2", 1)):
+            check = self.madc("check", "-j", jobs, corpus)
+            self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", check, parser, 41, limit)
         self.prepare(self.madng(self.file("translate.mad", f"MADX:load('lhc.seq', [[{self.scratch}/lhc.mad]])")))
         load = self.file(
             "load.mad", f"local t = os.clock() assert(loadfile [[{self.scratch}/lhc.mad]]) print(os.clock() - t)"
         )
         ours, theirs = self.madc(load), self.madng(load)
         ours.times_itself = theirs.times_itself = True
-        self.pair("`loadfile` of the LHC as MAD", "MAD-NG", ours, theirs, 21)
+        self.pair("`loadfile` of the LHC as MAD", "MAD-NG", ours, theirs, 41, 1.5)
+        short = self.file("short.lua", "for i = 1, 20000 do load('local a = ' .. i .. ' return a * 2 + 1')() end")
+        self.pair("20,000 `load`s of one line", "luajit", self.madc(short), Command(["luajit", short]), 21)
 
     def programs(self) -> None:
         luajit = same_luajit()
@@ -86,23 +89,28 @@ class Bench:
                 script = self.file(program.name, f"jit.{mode}() " + program.read_text())
                 is_lua = program.suffix == ".lua"
                 peer = Command([luajit, script]) if is_lua else self.madng(script, "madng-1.0")
-                ours, theirs = self.pair(
-                    f"{program.name}, JIT {mode}", "same LuaJIT" if is_lua else "MAD-NG 1.0", self.madc(script), peer
-                )
+                ours, theirs = side_by_side([self.madc(script), peer], 25)
                 if ours.output != theirs.output:
                     raise RuntimeError(f"{program.name} prints {ours.output!r}, its peer {theirs.output!r}")
-                ratios.append(ours.seconds / theirs.seconds)
-            print(f"| geometric mean, JIT {mode} | | | | {math.prod(ratios) ** (1 / len(ratios)):.2f} | | |")
+                name = "same LuaJIT" if is_lua else "MAD-NG 1.0"
+                ratios.append(self.table.row(f"{program.name}, JIT {mode}", name, ours, theirs, 1.1))
+            self.table.mean(f"geometric mean, JIT {mode}", ratios, 1)
 
     def lattice(self) -> None:
         built = self.scratch / "built"
         self.prepare(self.madc("build", ".", "-o", built))
-        for suffix, after in (("", ""), (", then `survey`", "survey;")):
+        one_core = ("taskset", "--cpu-list", str(min(os.sched_getaffinity(0))))
+        for suffix, after, limits in (("", "", (1 / 15, 1 / 40)), (", then `survey`", "survey;", (None, None))):
             extra = ["--lang", "madx", "-e", after] if after else []
             commands = [self.madc("run", "load.madx", *extra), self.madc("run", "load.ljbc", *extra, cwd=built)]
-            source, bytecode, madx = side_by_side([*commands, self.madx('call, file="load.madx";' + after)], 15)
-            row("LHC `call` and `use`" + suffix, "MAD-X", source, madx)
-            row("the same from .ljbc", "MAD-X", bytecode, madx)
+            commands += [
+                Command([*one_core, *commands[0].words], self.lhc),
+                self.madx('call, file="load.madx";' + after),
+            ]
+            source, bytecode, confined, madx = side_by_side(commands, 31)
+            self.table.row("LHC `call` and `use`" + suffix, "MAD-X", source, madx, limits[0])
+            self.table.row("the same on one core", "MAD-X", confined, madx)
+            self.table.row("the same from .ljbc", "MAD-X", bytecode, madx, limits[1])
 
     def optics(self) -> None:
         load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
@@ -128,8 +136,8 @@ class Bench:
         ours = [float(line.split(",")[2]) for line in one.output.splitlines()[1:]]
         if len(ours) != 200 or any(abs(a - b) > 1e-8 for a, b in zip(ours, theirs, strict=True)):
             raise RuntimeError("the scan's tunes are not MAD-X's")
-        row("LHC tune scan, 200 cases, `-j 1`", "MAD-X (one run)", one, Result(seconds, math.nan, output))
-        row("the same with `-j 2`", "madc, `-j 1`", two, one)
+        self.table.row("LHC tune scan, 200 cases, `-j 1`", "MAD-X (one run)", one, Result([seconds], None, output))
+        self.table.row("the same with `-j 2`", "madc, `-j 1`", two, one)
 
     def lambdas(self) -> None:
         loop = "local a = 1 local f = {} local s = 0 for i = 1, 2e7 do a = i s = s + {} end print(s)"
@@ -146,7 +154,7 @@ class Bench:
             ]
             plain, *others = side_by_side(commands, 3)
             for way, result in zip(("a lambda", "a lambda table", "a lambda table as a value"), others, strict=True):
-                row(f"calling {way}, JIT {mode}", "madc, a function", result, plain)
+                self.table.row(f"calling {way}, JIT {mode}", "madc, a function", result, plain)
 
     def unrolling(self) -> None:
         ours, loop = (self.madc(REPOSITORY / "examples/meta/matrix.mad", way, "1e6") for way in ("unrolled", "loop"))
@@ -164,16 +172,16 @@ class Bench:
             [self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7
         )
         for copies, result in zip((3, 10), larger, strict=True):
-            row(f"{copies} times the LHC", "madc, one LHC", result, one)
+            self.table.row(f"{copies} times the LHC", "madc, one LHC", result, one)
 
     def loops(self) -> None:
-        for work, text in (
-            ("`while` of arithmetic, 1,000,000 rounds", inputs.ARITHMETIC_LOOP.format(rounds=1_000_000)),
-            ("`while` of `exec`, 100,000 rounds", inputs.EXEC_LOOP.format(rounds=100_000, argument="3")),
-            ("the same, a new argument each time", inputs.EXEC_LOOP.format(rounds=100_000, argument="$i")),
+        for work, text, limit in (
+            ("`while` of arithmetic, 1,000,000 rounds", inputs.ARITHMETIC_LOOP.format(rounds=1_000_000), 1 / 100),
+            ("`while` of `exec`, 100,000 rounds", inputs.EXEC_LOOP.format(rounds=100_000, argument="3"), 1 / 10),
+            ("the same, a new argument each time", inputs.EXEC_LOOP.format(rounds=100_000, argument="$i"), 1 / 10),
         ):
             script = self.file("loop.madx", text)
-            ours, theirs = self.pair(work, "MAD-X", self.madc(script), self.madx(f'call, file="{script}";'), 3)
+            ours, theirs = self.pair(work, "MAD-X", self.madc(script), self.madx(f'call, file="{script}";'), 7, limit)
             if ours.output not in theirs.output:
                 raise RuntimeError(f"{work}: {ours.output!r} is not MAD-X's result")
 
@@ -196,7 +204,7 @@ class Bench:
                 [self.madc(lua), self.madc(mad), self.madc(including), Command(["luajit", lua])], 15
             )
             for way, result in zip(("as Lua", "as MAD", "through `@include`"), ours, strict=True):
-                row(f"{lines:,} lines {way}", "luajit", result, theirs)
+                self.table.row(f"{lines:,} lines {way}", "luajit", result, theirs)
 
 
 def same_luajit() -> Path:
@@ -242,9 +250,10 @@ def main() -> None:
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=REPOSITORY, check=True)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(scratch))
-        print(HEADING)
         for name in sys.argv[3:] or known:
             known[name](bench)
+    if bench.table.missed:
+        sys.exit("above the limit: " + "; ".join(bench.table.missed))
 
 
 if __name__ == "__main__":

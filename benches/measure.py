@@ -1,5 +1,10 @@
-"""Times commands side by side: every round runs each once, so that a busy machine slows them alike."""
+"""Times commands side by side: every round runs each once, so that a busy machine slows them alike.
 
+A shared machine changes speed from one second to the next. So a ratio is taken within each round, and the median
+of those is reported, with their quartiles.
+"""
+
+import itertools
 import os
 import statistics
 import subprocess
@@ -20,8 +25,9 @@ class Command:
 
 @dataclass
 class Result:
-    seconds: float
-    megabytes: float
+    # For each round.
+    seconds: list[float]
+    megabytes: float | None
     output: str
 
 
@@ -47,23 +53,52 @@ def peak_megabytes(command: Command) -> float:
 
 
 def side_by_side(commands: Sequence[Command], rounds: int) -> list[Result]:
-    """The median of each command, after a first run that also measures its memory."""
-    peaks = [peak_megabytes(command) for command in commands]
-    runs = [[run_once(command) for command in commands] for _ in range(rounds)]
-    return [
-        Result(statistics.median(row[index][0] for row in runs), peaks[index], runs[0][index][1])
-        for index in range(len(commands))
-    ]
+    """A first run, which is not timed, measures each command's memory. The order turns around after each round."""
+    results = [Result([], peak_megabytes(command), "") for command in commands]
+    turns = list(zip(commands, results, strict=True))
+    for _ in range(rounds):
+        for command, result in turns:
+            seconds, result.output = run_once(command)
+            result.seconds.append(seconds)
+        turns.reverse()
+    return results
 
 
-def row(work: str, peer: str, ours: Result, theirs: Result) -> None:
-    ratio = ours.seconds / theirs.seconds
-    verdict = f"{ratio:.2f}" if ratio > 0.3 else f"1/{1 / ratio:.1f}"
-    print(
-        f"| {work} | {peer} | {ours.seconds * 1e3:.2f} | {theirs.seconds * 1e3:.2f} | {verdict} "
-        f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} |".replace("nan", ""),
-        flush=True,
-    )
+def shown(ratio: float) -> str:
+    return f"{ratio:.2f}" if ratio > 0.3 else f"1/{1 / ratio:.1f}"
 
 
-HEADING = "| work | peer | madc ms | peer ms | time ratio | madc MB | peer MB |\n" + "| --- " * 7 + "|"
+class Table:
+    """Prints Markdown, and remembers which rows are above their limits."""
+
+    COLUMNS = ("work", "peer", "madc ms", "peer ms", "time ratio", "quartiles", "limit", "madc MB", "peer MB")
+
+    def __init__(self) -> None:
+        self.missed: list[str] = []
+        self.put(self.COLUMNS)
+        self.put(["---"] * len(self.COLUMNS))
+
+    def put(self, cells: Sequence[str]) -> None:
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+    def judged(self, work: str, ratio: float, limit: float | None) -> str:
+        if limit is None:
+            return ""
+        if ratio <= limit:
+            return shown(limit)
+        self.missed.append(work)
+        return f"**{shown(limit)}, missed**"
+
+    def row(self, work: str, peer: str, ours: Result, theirs: Result, limit: float | None = None) -> float:
+        """A peer that ran only once is set against each of our rounds."""
+        ratios = [own / other for own, other in zip(ours.seconds, itertools.cycle(theirs.seconds))]
+        low, ratio, high = statistics.quantiles(ratios, method="inclusive")
+        times = [f"{statistics.median(each.seconds) * 1e3:.2f}" for each in (ours, theirs)]
+        memory = ["" if each.megabytes is None else f"{each.megabytes:.0f}" for each in (ours, theirs)]
+        spread = f"{shown(low)} to {shown(high)}"
+        self.put([work, peer, *times, shown(ratio), spread, self.judged(work, ratio, limit), *memory])
+        return ratio
+
+    def mean(self, work: str, ratios: Sequence[float], limit: float) -> None:
+        mean = statistics.geometric_mean(ratios)
+        self.put([work, "", "", "", shown(mean), "", self.judged(work, mean, limit), "", ""])

@@ -8,7 +8,7 @@ pub const PAGE_SIZE: usize = 1 << 13;
 
 /// A short program touches only a part of its first chunk. Later ones consist of huge pages, whose one fault
 /// costs far less than the 512 that it replaces.
-const FIRST_CHUNK: Layout = layout(56 * PAGE_SIZE, PAGE_SIZE);
+const FIRST_CHUNK: Layout = layout(80 * PAGE_SIZE, PAGE_SIZE);
 const LATER_CHUNK: Layout = layout(1 << 24, 1 << 21);
 
 const fn layout(size: usize, alignment: usize) -> Layout {
