@@ -5,12 +5,37 @@ use super::{Pos, line_end_length};
 pub fn find_starts(text: &[u8], base: Pos, starts: &mut Vec<Pos>) {
     starts.push(base);
     let mut line_start = 0;
-    for end in memchr::memchr2_iter(b'\n', b'\r', text) {
+    let mut note_end = |end: usize| {
         if end >= line_start {
             line_start = end + line_end_length(&text[end..]);
             starts.push(base + line_start as Pos);
         }
+    };
+    if memchr::memchr(b'\r', text).is_some() {
+        return memchr::memchr2_iter(b'\n', b'\r', text).for_each(note_end);
     }
+    // Lines are too short for a search each to pay.
+    let (blocks, rest) = text.as_chunks();
+    for (block, offset) in blocks.iter().zip((0..).step_by(BLOCK)) {
+        let mut feeds = line_feeds(block);
+        while feeds != 0 {
+            note_end(offset + feeds.trailing_zeros() as usize);
+            feeds &= feeds - 1;
+        }
+    }
+    memchr::memchr_iter(b'\n', rest).for_each(|end| note_end(text.len() - rest.len() + end));
+}
+
+const BLOCK: usize = 64;
+
+/// A bit for each byte.
+#[inline]
+fn line_feeds(block: &[u8; BLOCK]) -> u64 {
+    // The product has the low bits of a word's eight bytes side by side in its top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flags = block.map(|byte| u8::from(byte == b'\n'));
+    let words = flags.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+    words.rev().fold(0, |bits, word| bits << 8 | word.wrapping_mul(GATHER) >> 56)
 }
 
 /// Finds the chunk lines of positions that mostly come in order.

@@ -2,7 +2,7 @@
 
 use logos::{FilterResult, Lexer, Logos};
 
-use super::{Dialect, Input, lambda_head, strings};
+use super::{Dialect, Input, keywords, lambda_head, strings};
 use crate::source::{Pos, Span};
 use crate::syntax::{MAX_NESTING, after_shebang, characters, line_length};
 
@@ -37,7 +37,7 @@ pub struct Extras {
 #[logos(utf8 = false, extras = Extras, error = LexError)]
 #[logos(skip br"[ \t\r\n\x0b\x0c]+")]
 pub enum Token {
-    #[regex(br"[A-Za-z_][A-Za-z0-9_]*")]
+    #[regex(br"[A-Za-z_][A-Za-z0-9_]*", name_or_keyword)]
     #[regex(br"([A-Za-z_][A-Za-z0-9_]*)?[\x80-\xff][A-Za-z0-9_\x80-\xff]*", wide_name)]
     Name,
     #[regex(br"\.?[0-9]", number)]
@@ -46,12 +46,8 @@ pub enum Token {
     #[regex(br"\[[\[=]", long_string)]
     String,
 
-    #[token(b"and")] And, #[token(b"break")] Break, #[token(b"do")] Do, #[token(b"else")] Else,
-    #[token(b"elseif")] ElseIf, #[token(b"end")] End, #[token(b"false")] False, #[token(b"for")] For,
-    #[token(b"function")] Function, #[token(b"goto")] Goto, #[token(b"if")] If, #[token(b"in")] In,
-    #[token(b"local")] Local, #[token(b"nil")] Nil, #[token(b"not")] Not, #[token(b"or")] Or,
-    #[token(b"repeat")] Repeat, #[token(b"return")] Return, #[token(b"then")] Then, #[token(b"true")] True,
-    #[token(b"until")] Until, #[token(b"while")] While,
+    And, Break, Do, Else, ElseIf, End, False, For, Function, Goto, If, In, Local, Nil, Not, Or, Repeat, Return,
+    Then, True, Until, While,
 
     #[token(b"+")] Plus, #[token(b"-")] Minus, #[token(b"*")] Star, #[token(b"/")] Slash,
     #[token(b"%")] Percent, #[token(b"^")] Caret, #[token(b"#")] Hash, #[token(b"==")] Equal,
@@ -98,6 +94,11 @@ type Lexed<T = ()> = Result<T, LexError>;
 #[inline]
 pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
+}
+
+#[inline]
+fn name_or_keyword(lexer: &mut Lexer<'_, Token>) -> Token {
+    keywords::token(&lexer.source()[lexer.span().start..], lexer.span().len())
 }
 
 /// Like LuaJIT, we take any byte above ASCII as a letter, short of those that pose as punctuation.

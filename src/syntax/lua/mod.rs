@@ -3,6 +3,7 @@
 mod builder;
 mod errors;
 mod foreign;
+mod keywords;
 mod lambda_head;
 mod lexer;
 mod numbers;

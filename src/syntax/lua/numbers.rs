@@ -4,10 +4,12 @@ use crate::tree::{CdataKind, ExprKind};
 
 #[inline]
 pub fn parse(text: &[u8]) -> Option<ExprKind> {
-    if text.len() <= 9 && text.iter().all(u8::is_ascii_digit) {
-        return Some(ExprKind::number(
-            text.iter().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0')).into(),
-        ));
+    let short_integer = match text {
+        [b'0', b'x', digits @ ..] => short_integer(digits, 16),
+        digits => short_integer(digits, 10),
+    };
+    if let Some(value) = short_integer {
+        return Some(ExprKind::number(value));
     }
     let text = str::from_utf8(text).ok()?;
     let without = |suffix: &str| {
@@ -23,6 +25,13 @@ pub fn parse(text: &[u8]) -> Option<ExprKind> {
     } else {
         ExprKind::Cdata(CdataKind::Imaginary, real(without("i")?)?.to_bits().into())
     })
+}
+
+/// Most literals are these, and they are exact.
+#[inline]
+fn short_integer(digits: &[u8], radix: u32) -> Option<f64> {
+    let next = |sum: i64, &digit: &u8| Some(sum * i64::from(radix) + i64::from(char::from(digit).to_digit(radix)?));
+    Some((1..=12).contains(&digits.len()).then(|| digits.iter().try_fold(0, next))?? as f64)
 }
 
 fn split_radix(text: &str) -> (u32, &str) {
