@@ -38,7 +38,7 @@ pub fn prefer_huge_pages() {
         const RESERVE: usize = 32 << 20;
         const HUGE_PAGE: usize = 2 << 20;
         /// Enough for a short program, which would lose more by clearing a huge page than it gains.
-        const SMALL_PAGES: usize = 9 << 17;
+        const SMALL_PAGES: usize = 7 << 17;
         libc::mallopt(libc::M_MMAP_THRESHOLD, 4 << 20);
         libc::mallopt(libc::M_TOP_PAD, RESERVE as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * RESERVE as i32);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
-use mlua::{Function, IntoLuaMulti, Lua, LuaString, MultiValue};
+use mlua::{BString, Function, IntoLuaMulti, Lua, LuaString, MultiValue};
 use rustc_hash::FxHashMap;
 
 use super::Settings;
@@ -34,14 +34,16 @@ pub struct Loaded {
     pub has_includes: bool,
     /// Of its bytecode.
     pub size: usize,
+    /// The file that its bytecode was read from.
+    pub stored_at: Option<BString>,
 }
 
 /// As the prelude's `adopt` takes them. Filling a table through mlua would cost more than a short `load`.
 impl IntoLuaMulti for Loaded {
     fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
-        let Self { function, language, size, has_includes, rest } = self;
+        let Self { function, language, size, has_includes, rest, stored_at } = self;
         let rest = (!rest.is_empty()).then_some(rest);
-        (function, language.map(Language::name), size, has_includes, rest).into_lua_multi(lua)
+        (function, language.map(Language::name), size, has_includes, rest, stored_at).into_lua_multi(lua)
     }
 }
 
@@ -54,8 +56,6 @@ pub struct Loader {
     pub(super) may_have_finalizers: bool,
     /// The files in the bundles that have been loaded, by name, or by their caller's name, a zero and theirs.
     pub(super) bundled: FxHashMap<Vec<u8>, LuaString>,
-    /// Where bytecode was found, by the name that its source had when it was built.
-    pub(super) stored_at: FxHashMap<Vec<u8>, PathBuf>,
     /// For the dependencies of a build, if this state runs compile-time code.
     pub(super) read_files: Option<BTreeSet<PathBuf>>,
     pub(super) has_user_languages: bool,
@@ -74,7 +74,6 @@ impl Loader {
             script_folders: Vec::new(),
             may_have_finalizers: false,
             bundled: FxHashMap::default(),
-            stored_at: FxHashMap::default(),
             read_files: None,
             has_user_languages: false,
             compiling: Timings::default(),
@@ -128,10 +127,17 @@ impl Loader {
         {
             self.warn(path, format!("{} has changed since this was built from it", source.display()));
         }
-        if let Some(main) = bytecode.notes.as_ref().and_then(|notes| notes.sources.first()) {
-            self.stored_at.insert(main.name.clone().into(), path.to_path_buf());
-        }
-        self.bytecode(lua, bytecode, &path.display().to_string())
+        self.bytecode_at(lua, bytecode, path)
+    }
+
+    pub(super) fn bytecode_at(
+        &mut self,
+        lua: &Lua,
+        bytecode: &Bytecode,
+        path: &Path,
+    ) -> Result<Loaded, Failure> {
+        let loaded = self.bytecode(lua, bytecode, &path.display().to_string())?;
+        Ok(Loaded { stored_at: Some(path.as_os_str().as_encoded_bytes().into()), ..loaded })
     }
 
     pub(super) fn bundled_file(
@@ -192,7 +198,14 @@ impl Loader {
         notes.iter().flat_map(|notes| &notes.sources).for_each(|note| self.note_read(Path::new(&note.name)));
         let language = notes.map(|notes| notes.language);
         self.may_have_finalizers |= language != Some(Language::MadX);
-        Ok(Loaded { function, rest: Vec::new(), language, has_includes, size: bytecode.bytes().len() })
+        Ok(Loaded {
+            function,
+            rest: Vec::new(),
+            language,
+            has_includes,
+            size: bytecode.bytes().len(),
+            stored_at: None,
+        })
     }
 }
 

@@ -189,7 +189,7 @@ impl Loader {
         let is_current = |notes| matches!(compare(notes, source), Freshness::Current);
         match &stored {
             Some((path, Ok(bytecode))) if bytecode.notes.as_ref().is_some_and(is_current) => {
-                return self.bytecode(lua, bytecode, &path.display().to_string());
+                return self.bytecode_at(lua, bytecode, path);
             }
             Some((path, Err(error))) => {
                 self.warn(path, format!("{}; compiling {} instead", error.message, source.display()))
@@ -219,7 +219,7 @@ impl Loader {
             }
             self.warn(path, format!("this hides {}, which is not what it was built from", source.display()));
         }
-        self.bytecode(lua, &bytecode, &path.display().to_string())
+        self.bytecode_at(lua, &bytecode, path)
     }
 }
 

@@ -24,7 +24,6 @@ const MAX_THREADS: usize = 8;
 struct Cutter<'a> {
     rest: Source<'a>,
     index: usize,
-    threads: usize,
 }
 
 impl<'a> Iterator for Cutter<'a> {
@@ -32,7 +31,7 @@ impl<'a> Iterator for Cutter<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let text = Some(self.rest.bytes).filter(|text| !text.is_empty())?;
-        let size = (text.len() / (2 * self.threads)).clamp(PIECE_SIZES[0], PIECE_SIZES[1]).min(text.len());
+        let size = (text.len() / 4).clamp(PIECE_SIZES[0], PIECE_SIZES[1]).min(text.len());
         let mut statement_ends = memchr::memchr_iter(b';', &text[size..]).map(|at| size + at + 1);
         // The line end stays with the next piece, whose start then cannot pass for `#!` or a byte-order mark.
         let cut = statement_ends.find(|&at| line_end_length(&text[at..]) > 0).unwrap_or(text.len());
@@ -58,8 +57,7 @@ impl Loader {
         let threads =
             Some(cores.min(MAX_THREADS).min(source.bytes.len() / PIECE_SIZES[0])).filter(|&n| n > 1)?;
         let (text, options) = (decode(source.bytes.into()).ok()?, &options.clone());
-        let cutter =
-            Mutex::new(Cutter { rest: Source { bytes: &text, ..source.clone() }, index: 0, threads });
+        let cutter = Mutex::new(Cutter { rest: Source { bytes: &text, ..source.clone() }, index: 0 });
         let compile_next = |compiler: &mut Compiler| {
             let (index, piece) = cutter.lock().ok()?.next()?;
             let compiled = compiler.compile(&piece, options).ok();

@@ -6,10 +6,6 @@ use mlua::{Lua, ffi};
 
 use super::heap::Heap;
 
-/// The collector starts a cycle whenever the heap has doubled, so a program that keeps little would spend its
-/// time marking the standard libraries. This many bytes count as kept, but are never touched.
-const BALLAST: usize = 1 << 18;
-
 pub struct State {
     heap: *mut Heap,
     raw: *mut ffi::lua_State,
@@ -29,8 +25,6 @@ impl State {
             }
             ffi::lua_gc(raw, ffi::LUA_GCSTOP, 0);
             ffi::luaL_openlibs(raw);
-            ffi::lua_newuserdata(raw, BALLAST);
-            ffi::lua_setfield(raw, ffi::LUA_REGISTRYINDEX, c"madc ballast".as_ptr());
             let lua = ManuallyDrop::new(Lua::get_or_init_from_ptr(raw).clone());
             ffi::lua_gc(raw, ffi::LUA_GCRESTART, -1);
             Ok(Self { heap, raw, lua })

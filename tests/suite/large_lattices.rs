@@ -2,7 +2,7 @@
 
 use crate::large_programs::lines;
 use crate::madx::{numbers, values};
-use crate::support::{Folder, run};
+use crate::support::{Folder, finish, run};
 
 /// Enough for several pieces.
 const COUNT: usize = 15_000;
@@ -83,12 +83,39 @@ fn elements_of_one_class_may_differ_in_length() {
 }
 
 #[test]
-fn a_built_tree_runs_from_any_folder() {
-    let folder = Folder::with(&[
-        ("ring/load.madx", "call, file = 'ring.seq'; value, x;"),
-        ("ring/ring.seq", "x = 5;"),
-    ]);
-    folder.madc("build ring -o built").ok();
-    ["ring/load.madx", "ring/ring.seq"].into_iter().for_each(|source| folder.remove(source));
-    assert_eq!(numbers(&folder.madc("built/load.ljbc").ok()), [5.0]);
+fn a_random_length_is_drawn_for_each_element_and_a_bad_one_names_it() {
+    let ring = |length: &str| {
+        format!(
+            "q: quadrupole, l := {length};
+             ring: sequence, l = 9, refer = entry; q1: q, at = 0; q2: q, at = 4; endsequence;
+             beam; use, sequence = ring; survey; value, table(survey, q1, l), table(survey, q2, l);"
+        )
+    };
+    assert_eq!(values(&ring("1 + ranf()")), values("value, 1 + ranf(), 1 + ranf();"));
+    run("t.madx", &ring("sqrt(x - 1)")).fails(&["the length of `q1` is not a number"]);
+}
+
+#[test]
+fn long_runs_need_nothing_that_a_sandbox_removes() {
+    let code = "string.dump, debug.getupvalue = nil, nil dofile 'rows.madx' print(MADX.q100.l)";
+    let rows = lines(100, |n| format!("q{n}: quadrupole, l = {n};"));
+    Folder::with(&[("rows.madx", &rows), ("t.lua", code)]).madc("t.lua").prints("100\n");
+}
+
+#[test]
+fn built_files_call_their_own_neighbours_from_any_folder() {
+    let sources = [
+        ("a/load.madx", "call, file = '../b/load.madx'; call, file = 'ring.seq'; value, x;"),
+        ("a/ring.seq", "x = 1;"),
+        ("b/load.madx", "call, file = 'ring.seq'; value, x;"),
+        ("b/ring.seq", "x = 2;"),
+    ];
+    let folder = Folder::with(&sources);
+    for place in ["a", "b"] {
+        finish(folder.command(&["build", "load.madx", "ring.seq"]).current_dir(folder.path(place)), "").ok();
+    }
+    let call = ["run", "--lang", "madx", "-e", "call, file = 'a/load.madx';"];
+    assert_eq!(numbers(&folder.run(&call).ok()), [2.0, 1.0]);
+    sources.into_iter().for_each(|(source, _)| folder.remove(source));
+    assert_eq!(numbers(&folder.madc("a/load.ljbc").ok()), [2.0, 1.0]);
 }

@@ -28,14 +28,13 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
 fn load_file(
     lua: &Lua,
     loader: &mut Loader,
-    (name, caller): (BString, Option<BString>),
+    (name, caller, stored_caller): (BString, Option<BString>, Option<BString>),
 ) -> mlua::Result<Answer> {
     if let Some(loaded) = loader.bundled_file(lua, &name, caller.as_ref().map(|caller| &caller[..])) {
         return Ok(loaded.into());
     }
     let named = path_from_bytes(&name);
-    let stored = caller.as_ref().and_then(|caller| loader.stored_at.get(&caller[..])).cloned();
-    let callers = caller.map(|caller| path_from_bytes(&caller)).into_iter().chain(stored);
+    let callers = caller.iter().chain(&stored_caller).map(|caller| path_from_bytes(caller));
     let mut places = [named.clone()].into_iter().chain(callers.map(|caller| caller.with_file_name(&named)));
     let loaded = places.find_map(|path| loader.called_file(lua, &path));
     Ok(Answer(match loaded {

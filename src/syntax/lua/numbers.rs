@@ -30,7 +30,8 @@ pub fn parse(text: &[u8]) -> Option<ExprKind> {
 /// Most literals are these, and they are exact.
 #[inline]
 fn short_integer(digits: &[u8], radix: u32) -> Option<f64> {
-    let next = |sum: i64, &digit: &u8| Some(sum * i64::from(radix) + i64::from(char::from(digit).to_digit(radix)?));
+    let next =
+        |sum: i64, &digit: &u8| Some(sum * i64::from(radix) + i64::from(char::from(digit).to_digit(radix)?));
     Some((1..=12).contains(&digits.len()).then(|| digits.iter().try_fold(0, next))?? as f64)
 }
 
