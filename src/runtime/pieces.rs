@@ -77,7 +77,7 @@ impl Loader {
                 spawn_helper(scope, move || {
                     let mut compiler = Compiler::default();
                     std::iter::from_fn(|| compile_next(&mut compiler))
-                        .try_for_each(|piece| sender.send(piece))
+                        .try_for_each(|piece| sender.send(piece).ok())
                 });
             }
             while let Some(own) = compile_next(&mut self.compiler) {
