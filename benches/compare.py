@@ -168,11 +168,11 @@ class Bench:
 
     def growth(self) -> None:
         texts = [(self.lhc / name).read_text(errors="surrogateescape") for name in ("lhc.seq", "injection_optics.madx")]
-        one, *larger = side_by_side(
-            [self.madc(self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n))) for n in (1, 3, 10)], 7
-        )
-        for copies, result in zip((3, 10), larger, strict=True):
-            self.table.row(f"{copies} times the LHC", "madc, one LHC", result, one)
+        for suffix, after in (("", ""), (", then `survey`", "survey;")):
+            rings = [self.file(f"lhc{n}.madx", inputs.larger_lhc(texts[0], texts[1], n) + after) for n in (1, 3, 10)]
+            one, *larger = side_by_side([self.madc(ring) for ring in rings], 7)
+            for copies, result in zip((3, 10), larger, strict=True):
+                self.table.row(f"{copies} times the LHC{suffix}", "madc, one LHC", result, one)
 
     def loops(self) -> None:
         for work, text, limit in (
