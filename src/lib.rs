@@ -30,6 +30,10 @@ mod tree;
 pub mod cli;
 pub mod lattice;
 #[cfg(feature = "runtime")]
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some parts serve only the command")
+)]
 pub mod runtime;
 
 pub use compiler::{Compiled, Compiler, Failure, Options, Source, Timings};

@@ -327,10 +327,8 @@ impl Packer<'_> {
         let records =
             self.records.iter().flat_map(|((kind, key), value)| [*kind, key, value].map(str::as_bytes));
         let payload: Vec<_> = dumps.chain(records).collect();
-        let source = Source {
-            payload: &payload,
-            ..Source::text("[madc] bundle", Language::Mad, include_bytes!("loader.mad"))
-        };
+        let source =
+            Source { payload: &payload, ..library::source_of("bundle", include_bytes!("loader.mad")) };
         let mut options = library::options();
         options.stamp = true;
         self.bundle.bytecode = self.compiler.compile(&source, &options)?.bytecode;

@@ -1,6 +1,6 @@
 //! Reads TFS, the text format of MAD-X's tables.
 
-use crate::source::{line_end_length, readable};
+use crate::source::{line_end_length, parse_decimal, readable};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Table {
@@ -130,7 +130,7 @@ fn cell(word: &[u8], kind: Kind) -> Result<Cell, String> {
         return Ok(Cell::Text(word.to_vec()));
     }
     let text = readable(word);
-    text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).map(Cell::Number).map_err(|_| {
+    parse_decimal(&text).map(Cell::Number).ok_or_else(|| {
         let advice = if text.contains(',') { " (the decimal mark is a point)" } else { "" };
         format!("`{}` is not a number{advice}", text.chars().take(40).collect::<String>())
     })

@@ -169,6 +169,11 @@ pub fn line_end_length(text: &[u8]) -> usize {
     }
 }
 
+/// A decimal number, whose exponent may be written with Fortran's `d`.
+pub fn parse_decimal(text: &str) -> Option<f64> {
+    text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).ok()
+}
+
 /// Text for a message. Bytes that are not UTF-8 are taken as Latin-1.
 pub fn readable(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::source::{decode, readable};
+use crate::source::{decode, parse_decimal, readable};
 use crate::{Diagnostic, runtime};
 
 const MAX_CASES: usize = 10_000_000;
@@ -54,8 +54,8 @@ pub struct Axis {
 }
 
 fn number(text: &str) -> Result<f64, String> {
-    let parsed = text.trim().replace('\u{2212}', "-").replace(['d', 'D'], "e").parse().ok();
-    parsed.filter(|value: &f64| value.is_finite()).ok_or_else(|| format!("`{text}` is not a number"))
+    let parsed = parse_decimal(&text.trim().replace('\u{2212}', "-"));
+    parsed.filter(|value| value.is_finite()).ok_or_else(|| format!("`{text}` is not a number"))
 }
 
 /// The shortest text that reads back as the same number.

@@ -88,13 +88,13 @@ pub fn compile(
         *parsing += start.elapsed();
         memory.constants.resize(tree.symbols.count(), None);
         memory.attribute_types.resize(tree.symbols.count(), None);
-        let (make, source) = (tree.at(file.start), file);
+        let make = tree.at(file.start);
         let Memory { rows, spine, attribute_types, constants, parameters } = &mut memory;
         let (program, lines) = (&builder.program, sources.cursor());
         let mut lowering = Lowering {
             make,
             program,
-            source,
+            source: file,
             lines,
             library,
             variables,

@@ -7,7 +7,7 @@ use mlua::{Function, Lua};
 
 pub use self::recipe::LIBRARY_PREFIX;
 #[cfg(feature = "cli")]
-pub use self::recipe::options;
+pub use self::recipe::{options, source_of};
 
 pub struct Module {
     name: &'static str,

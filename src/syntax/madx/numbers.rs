@@ -1,9 +1,13 @@
 //! The values of number tokens, which the grammar reads from the source so that tokens stay small.
 
+use crate::source::parse_decimal;
+
 /// `text` has the form that the lexer accepts.
 #[inline]
 pub fn value(text: &[u8]) -> f64 {
-    short_decimal(text).unwrap_or_else(|| any_decimal(text))
+    short_decimal(text)
+        .or_else(|| parse_decimal(str::from_utf8(text).ok()?))
+        .expect("the lexer has checked its form")
 }
 
 /// Up to 15 digits and a power of ten up to 15 are both exact, so their quotient is correctly rounded.
@@ -23,10 +27,4 @@ fn short_decimal(text: &[u8]) -> Option<f64> {
         }
     }
     Some(digits as f64 / POWERS[decimals])
-}
-
-/// Fortran writes an exponent with `d`.
-fn any_decimal(text: &[u8]) -> f64 {
-    let text = str::from_utf8(text).expect("a number is ASCII");
-    text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).expect("the lexer has checked its form")
 }
