@@ -95,6 +95,12 @@ pub struct Compilation {
     /// A module, by name or file, that registers languages of its own
     #[arg(short = 'L', long = "language-module", value_name = "MODULE")]
     pub language_modules: Vec<String>,
+    /// In MAD-X, warn of a slip such as a missing `;`, and go on as MAD-X does
+    #[arg(long)]
+    pub lenient: bool,
+    /// In MAD-X, refuse undefined variables, and all else that MAD-X passes over
+    #[arg(long)]
+    pub strict: bool,
 }
 
 pub fn language() -> impl TypedValueParser<Value = Language> {
@@ -108,6 +114,8 @@ impl Compilation {
             ranges: !self.no_ranges,
             lambda_tables: self.lambda_tables,
             include_folders: self.include_folders.clone(),
+            lenient: self.lenient,
+            strict: self.strict,
             ..Options::default()
         }
     }
@@ -157,9 +165,6 @@ pub struct RunSettings {
 pub struct Behaviour {
     #[command(flatten)]
     pub compilation: Compilation,
-    /// In MAD-X, make reading an undefined variable an error instead of 0
-    #[arg(long)]
-    pub strict: bool,
     /// Warn of a MAD-X command that madc lacks, and go on
     #[arg(long)]
     pub skip_unsupported: bool,
@@ -169,7 +174,7 @@ impl Behaviour {
     pub fn settings(&self) -> Settings {
         Settings {
             options: self.compilation.options(),
-            strict: self.strict,
+            strict: self.compilation.strict,
             skip_unsupported: self.skip_unsupported,
         }
     }

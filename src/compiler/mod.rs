@@ -32,6 +32,10 @@ pub struct Options {
     /// Run compile-time code. Without this it is left out, with a warning.
     pub run_meta: bool,
     pub languages: Vec<UserLanguage>,
+    /// In MAD-X, a slip that loses a statement is a warning instead of an error, and has MAD-X's outcome.
+    pub lenient: bool,
+    /// In MAD-X, what MAD-X passes over without harm is an error instead of a warning.
+    pub strict: bool,
 }
 
 impl Options {
@@ -52,6 +56,8 @@ impl Default for Options {
             stamp: true,
             run_meta: true,
             languages: Vec::new(),
+            lenient: false,
+            strict: false,
         }
     }
 }

@@ -85,7 +85,7 @@ impl Program {
 pub struct Settings {
     /// For all that a program loads.
     pub options: Options,
-    /// In MAD-X, reading what is not defined is an error instead of 0.
+    /// In MAD-X, reading what is not defined is an error instead of 0, as is all else that MAD-X passes over.
     pub strict: bool,
     /// A MAD-X command that madc lacks is a warning instead of an error.
     pub skip_unsupported: bool,

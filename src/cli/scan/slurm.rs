@@ -48,7 +48,8 @@ fn prepare(scan: &Scan, job: &Path, cases: &Cases, folder: &Path) -> Outcome<Vec
     words.push(format!("--jobs={}", scan.jobs.map_or(1, usize::from)).into());
     let flags = [
         ("--resume", true),
-        ("--strict", scan.behaviour.strict),
+        ("--strict", scan.behaviour.compilation.strict),
+        ("--lenient", scan.behaviour.compilation.lenient),
         ("--skip-unsupported", scan.behaviour.skip_unsupported),
     ];
     words.extend(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.into()));

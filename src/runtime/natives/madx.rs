@@ -19,6 +19,7 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
+    natives.raw_set("lenient", settings.options.lenient)?;
     natives.raw_set("skips_unsupported", settings.skip_unsupported)?;
     natives.raw_set("version", env!("CARGO_PKG_VERSION"))?;
     Ok(natives)
