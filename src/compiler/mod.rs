@@ -75,6 +75,8 @@ pub struct Source<'a> {
     pub path: Option<&'a Path>,
     /// The number of its first line, which is not 1 for a part of a file.
     pub first_line: u32,
+    /// Whether it is an entry at the prompt.
+    pub(crate) is_typed: bool,
     /// For an entry at the prompt: the locals of the entries before it.
     pub(crate) earlier_locals: Option<&'a [String]>,
     /// For a bundle: the strings that its loader finds in the local `payload`.
@@ -93,6 +95,7 @@ impl<'a> Source<'a> {
             chunk_name,
             path: Some(path),
             first_line: 1,
+            is_typed: false,
             earlier_locals: None,
             payload: &[],
             tree: None,
@@ -108,6 +111,7 @@ impl<'a> Source<'a> {
             chunk_name: format!("={name}").into_bytes().into(),
             path: None,
             first_line: 1,
+            is_typed: false,
             earlier_locals: None,
             payload: &[],
             tree: None,

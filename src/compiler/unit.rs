@@ -11,6 +11,7 @@ use crate::inspect::{Import, Node};
 use crate::lowering::{Host, HostError};
 use crate::source::{Disk, Files, SourceMap, Span};
 use crate::syntax::lua::{self, Dialect};
+use crate::syntax::madx::remarks::Tolerance;
 use crate::tree::{BlockId, Tree};
 use crate::{Language, SourceNote, lowering, syntax};
 
@@ -31,6 +32,7 @@ pub(crate) struct Unit<'a> {
     given_tree: Option<&'a Node>,
     host: Option<Box<dyn Host>>,
     pub warnings: Vec<Problem>,
+    pub tolerance: Tolerance,
     pub(super) parsing: Duration,
 }
 
@@ -60,6 +62,8 @@ impl<'a> Unit<'a> {
             given_tree: source.tree,
             host: None,
             warnings: Vec::new(),
+            // What is typed can be typed again, and the prompt needs the errors to tell where an entry ends.
+            tolerance: Tolerance { lenient: options.lenient && !source.is_typed, strict: options.strict },
             parsing,
         })
     }
@@ -132,6 +136,7 @@ impl<'a> Unit<'a> {
                     &self.sources,
                     &mut self.stacks.madx,
                     self.tree,
+                    lowering::madx::Reading { tolerance: self.tolerance, warnings: &mut self.warnings },
                     &mut self.parsing,
                 );
             }

@@ -35,9 +35,7 @@ impl Problem {
 
     #[cold]
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
-        let mut problem = Self::error(span, message);
-        problem.0.severity = Severity::Warning;
-        problem
+        Self::error(span, message).into_warning()
     }
 
     /// Points at a further place.
@@ -49,6 +47,28 @@ impl Problem {
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
+    }
+
+    /// Keeps any hint that there is, on a line before this one.
+    pub fn further_hint(mut self, hint: String) -> Self {
+        self.0.hint = Some(self.0.hint.take().map_or(hint.clone(), |first| format!("{first}\nhint: {hint}")));
+        self
+    }
+
+    /// Adds a clause to the message.
+    pub fn continued(mut self, clause: &str) -> Self {
+        let separator = if self.0.message.ends_with('?') { " " } else { "; " };
+        self.0.message = format!("{}{separator}{clause}", self.0.message);
+        self
+    }
+
+    pub fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    pub fn message(&self) -> &str {
+        &self.0.message
     }
 
     /// Marks an error that more input could mend.

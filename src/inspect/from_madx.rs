@@ -10,14 +10,15 @@ use crate::syntax::madx::nodes::{
     Argument, Arm, Member, NodeId, NodeKind, Program, Statement, StatementKind,
 };
 use crate::syntax::madx::raw::{self, Piece};
+use crate::syntax::madx::remarks::Tolerance;
 use crate::syntax::madx::{Builder, Parser, Text};
 use crate::tree::{List, Symbol, Symbols};
 
-pub fn chunk(sources: &SourceMap<'_>, symbols: &mut Symbols) -> Result<Node, Problem> {
+pub fn chunk(sources: &SourceMap<'_>, symbols: &mut Symbols, tolerance: Tolerance) -> Result<Node, Problem> {
     let (places, mut builder) = (Places::new(sources, 0), Builder::default());
-    let statements = Parser::new(Text { bytes: places.text, start: 0 })
-        .next_part(usize::MAX, symbols, &mut builder)?
-        .unwrap_or(List::EMPTY);
+    let statements = Parser::new(Text { bytes: places.text, start: 0 }, tolerance)
+        .next_part(u32::MAX, symbols, &mut builder)?
+        .map_or(List::EMPTY, |part| part.statements);
     let comments = raw::pieces(places.text).filter(|&(_, kind, _)| kind == Piece::Comment);
     let comments = comments.map(|(at, _, text)| Span::new(at as Pos, (at + text.len()) as Pos));
     let export = Export { program: &builder.program, symbols, places };
@@ -84,14 +85,18 @@ impl Export<'_> {
             StatementKind::Exec { name, arguments } => {
                 named("Exec", name).with("arguments", self.words(arguments))
             }
-            StatementKind::If { arms, otherwise } => {
+            StatementKind::Lost(_) => {
+                self.places.node("Lost", statement.span).with("text", self.places.slice(statement.span))
+            }
+            StatementKind::If { arms, otherwise } | StatementKind::Detached { arms, otherwise } => {
                 let clauses = self.program.arms[arms].iter().map(|&arm| {
                     let start = self.program[arm.condition].span;
                     let end =
                         self.program.statements[arm.body].last().map_or(start.end, |last| last.span.end);
                     with_arm(self.places.node("Clause", Span::new(start.start, end)), arm)
                 });
-                let node = self.places.node("If", statement.span).with("clauses", Value::from_iter(clauses));
+                let kind = if let StatementKind::If { .. } = statement.kind { "If" } else { "Else" };
+                let node = self.places.node(kind, statement.span).with("clauses", Value::from_iter(clauses));
                 node.maybe("otherwise", otherwise.map(|body| self.block(body)))
             }
             StatementKind::While(arm) => with_arm(self.places.node("While", statement.span), arm),

@@ -44,7 +44,7 @@ pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
 /// The surface tree of the unit's main file.
 pub(crate) fn surface(unit: &mut Unit<'_>, language: Language) -> Result<Node, Problem> {
     if language == Language::MadX {
-        return from_madx::chunk(&unit.sources, &mut unit.tree.symbols);
+        return from_madx::chunk(&unit.sources, &mut unit.tree.symbols, unit.tolerance);
     }
     unit.tree.spans = Some(Vec::new());
     let chunk = unit.parse_as_written(0, language)?;

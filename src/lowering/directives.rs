@@ -141,6 +141,7 @@ fn generate(
                 &unit.sources,
                 &mut Default::default(),
                 unit.tree,
+                super::madx::Reading { tolerance: unit.tolerance, warnings: &mut Vec::new() },
                 &mut Default::default(),
             )?;
             Ok(Some(Generated::Statement(super::madx::embedded(unit.tree.at(span.start), block))))

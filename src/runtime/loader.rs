@@ -177,7 +177,10 @@ impl Loader {
     pub(super) fn whole(&mut self, lua: &Lua, source: &Source<'_>, warn: bool) -> Result<Loaded, Failure> {
         let compiled = self.compiler.compile(source, &self.settings.options)?;
         self.compiling += compiled.timings;
-        compiled.warnings.iter().filter(|_| warn).for_each(&self.warn);
+        // A MAD-X program gives its own warnings, when it reaches their statements.
+        if warn && source.language != Language::MadX {
+            compiled.warnings.iter().for_each(&self.warn);
+        }
         self.bytecode(lua, &compiled.into(), &source.name)
     }
 

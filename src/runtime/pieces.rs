@@ -12,7 +12,7 @@ use mlua::Lua;
 use super::loader::{Loaded, Loader};
 use super::threads::spawn_helper;
 use crate::source::{count_line_ends, decode, line_end_length};
-use crate::{Compiled, Compiler, Language, Source};
+use crate::{Compiled, Compiler, Language, Options, Source};
 
 const LEAST_FILE_SIZE: usize = 1 << 18;
 /// Small pieces repeat more of each other's shapes and expressions, and large ones fall out of the cache.
@@ -56,11 +56,14 @@ impl Loader {
         let cores = thread::available_parallelism().ok()?.get();
         let threads =
             Some(cores.min(MAX_THREADS).min(source.bytes.len() / PIECE_SIZES[0])).filter(|&n| n > 1)?;
-        let (text, options) = (decode(source.bytes.into()).ok()?, &options.clone());
+        // A wrong cut must fail, and not pass for a slip. So must all else that `--lenient` reads in its own way.
+        let (is_lenient, options) = (options.lenient, &Options { lenient: false, ..options.clone() });
+        let text = decode(source.bytes.into()).ok()?;
         let cutter = Mutex::new(Cutter { rest: Source { bytes: &text, ..source.clone() }, index: 0 });
         let compile_next = |compiler: &mut Compiler| {
             let (index, piece) = cutter.lock().ok()?.next()?;
             let compiled = compiler.compile(&piece, options).ok();
+            let compiled = compiled.filter(|compiled| !is_lenient || compiled.warnings.is_empty());
             if compiled.is_none() {
                 cutter.lock().ok()?.rest.bytes = &[];
             }

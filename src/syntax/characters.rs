@@ -49,7 +49,16 @@ fn characters(text: &[u8]) -> impl Iterator<Item = (usize, usize, char)> {
 
 /// The error for the first look-alike in `text`, which starts at `start`.
 pub fn find_impostor(text: &[u8], start: Pos) -> Option<Problem> {
-    characters(text).find_map(|(offset, length, character)| {
+    find_among(text, start, |_| true)
+}
+
+/// Likewise in MAD-X, where `...` means nothing, so that an ellipsis is only an odd letter.
+pub fn find_impostor_in_madx(text: &[u8], start: Pos) -> Option<Problem> {
+    find_among(text, start, |character| character != '\u{2026}')
+}
+
+fn find_among(text: &[u8], start: Pos, counts: fn(char) -> bool) -> Option<Problem> {
+    characters(text).filter(|&(_, _, character)| counts(character)).find_map(|(offset, length, character)| {
         let (name, plain) = impostor(character)?;
         let span = Span::new(start + offset as Pos, start + (offset + length) as Pos);
         let message = format!("{name} (U+{:04X}) cannot be used in code", character as u32);

@@ -109,8 +109,11 @@ impl Session<'_> {
         let locals: Vec<String> = self.helper.call_function("local_names", ())?;
         let load = |text: &str| {
             let earlier_locals = (!is_madx).then_some(&locals[..]);
-            self.runtime
-                .load(&Source { earlier_locals, ..Source::text("stdin", self.language, text.as_bytes()) })
+            self.runtime.load(&Source {
+                earlier_locals,
+                is_typed: true,
+                ..Source::text("stdin", self.language, text.as_bytes())
+            })
         };
         let bare = entry.trim().trim_start_matches('=').trim_end_matches(';');
         let is_lone_name = bare.bytes().all(raw::is_name_byte)

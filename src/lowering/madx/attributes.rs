@@ -122,9 +122,9 @@ impl<'a> Lowering<'a> {
 
     fn truth(&mut self, node: NodeId) -> Result<bool> {
         match self.program[node].kind {
-            NodeKind::Variable(word) if let word @ (b"true" | b"false") = &self.make.tree.symbols[word] => {
-                Ok(word == b"true")
-            }
+            // MAD-X looks only at how the word starts, and has `true_` and `false_` of its own.
+            NodeKind::Variable(word) if self.make.tree.symbols[word].starts_with(b"true") => Ok(true),
+            NodeKind::Variable(word) if self.make.tree.symbols[word].starts_with(b"false") => Ok(false),
             NodeKind::Number(bits) => Ok(bits.number() != 0.0),
             _ => Err(Problem::error(self.program[node].span, "expected `true` or `false`")),
         }

@@ -7,6 +7,7 @@ use crate::source::Span;
 use crate::suggest;
 use crate::syntax::madx::dictionary::{self, Keyword};
 use crate::syntax::madx::nodes::{Argument, NodeId, NodeKind};
+use crate::syntax::madx::remarks::Remark;
 use crate::tree::*;
 
 impl<'a> Lowering<'a> {
@@ -20,17 +21,17 @@ impl<'a> Lowering<'a> {
         let command = self.shown(name);
         match (label, command.as_str()) {
             (None, "sequence" | "beta0") => {
-                return Err(Problem::error(
-                    span,
-                    format!("`{command}` needs a name, as in `name: {command}, ...`"),
-                ));
+                let problem =
+                    Problem::error(span, format!("`{command}` needs a name, as in `name: {command}, ...`"));
+                self.remarks.add(Remark::slip(problem, "the statement is lost"))?;
+                return Ok(StmtKind::Do(self.make.block([])));
             }
             (Some(_), "sequence" | "beta0") | (None, _) => {}
             // A command with a label is kept for `exec`, and also runs at once.
             (Some(label), _) => {
                 let colon = self.source.slice(span).iter().position(|&byte| byte == b':').unwrap_or_default();
                 let kept =
-                    self.macro_definition(label, &[], Span::new(span.start + colon as u32 + 1, span.end - 1));
+                    self.macro_definition(label, &[], Span::new(span.start + colon as u32 + 1, span.end));
                 let both = [kept, self.command(None, name, arguments, span)?].map(|kind| Stmt { kind, span });
                 return Ok(StmtKind::Do(self.make.block(both)));
             }
@@ -148,22 +149,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn unnamed(&self, argument: &Argument, command: &str) -> Result<NodeId> {
-        let problem = || {
-            Problem::error(
-                Span::at(argument.at),
-                format!("`{command}` takes no attributes; is a `;` missing before this?"),
-            )
-        };
-        argument.name.map_or(Ok(argument.value), |_| Err(problem()))
-    }
-
     fn operands(&mut self, arguments: &[Argument], command: &str) -> Result<Vec<(FieldKey, ExprId)>> {
         arguments
             .iter()
-            .map(|argument| {
-                Ok((FieldKey::Next, self.word(self.unnamed(argument, command)?, command == "show")?))
-            })
+            .map(|argument| Ok((FieldKey::Next, self.word(argument.value, command == "show")?)))
             .collect()
     }
 
@@ -171,11 +160,18 @@ impl<'a> Lowering<'a> {
     fn labelled_values(&mut self, arguments: &[Argument]) -> Result<Vec<(FieldKey, ExprId)>> {
         let mut fields = Vec::new();
         for argument in arguments {
-            let (node, mut written) = (self.unnamed(argument, "value")?, Vec::new());
+            let (node, mut written) = (argument.value, Vec::new());
             text::write(self.program, &self.make.tree.symbols, self.source, node, &mut written);
             let written = as_madx_echoes(&written);
             let used = self.parameters.used;
-            let value = self.expression(node)?;
+            let value = match self.expression(node) {
+                Ok(value) => value,
+                Err(problem) => {
+                    self.spine.clear();
+                    self.remarks.add(Remark::slip(problem, "the rest of this `value` is lost"))?;
+                    break;
+                }
+            };
             self.parameters.used = used;
             let value = self.make.expr(ExprKind::Paren(value));
             fields.extend([(FieldKey::Next, self.make.string(written)), (FieldKey::Next, value)]);

@@ -7,6 +7,7 @@ use crate::suggest;
 use crate::syntax::madx::dictionary::{self, CONSTANTS, FUNCTIONS, Keyword};
 use crate::syntax::madx::nodes::{Node, NodeId, NodeKind, Operator};
 use crate::syntax::madx::raw;
+use crate::syntax::madx::remarks::Remark;
 use crate::tree::*;
 
 /// Constant folding gives up below this depth. It only saves time, so nothing depends on how far it gets.
@@ -147,7 +148,8 @@ impl Lowering<'_> {
         })
     }
 
-    fn check_readable(&self, element: Symbol, attribute: Symbol, span: Span) -> Result<()> {
+    /// The runtime warns of an attribute that its owner lacks, but `check` can tell of one that nothing has.
+    fn check_readable(&mut self, element: Symbol, attribute: Symbol, span: Span) -> Result<()> {
         let symbols = &self.make.tree.symbols;
         let of_command = |name: &[u8]| match dictionary::keyword(name) {
             Some(Keyword::Command(attributes)) => attributes.iter().collect(),
@@ -155,21 +157,19 @@ impl Lowering<'_> {
         };
         let known = if symbols[element] == *b"beam" || symbols[element].starts_with(b"beam%") {
             of_command(b"beam")
-        } else if dictionary::element_attribute_type(&symbols[attribute]).is_some() {
+        } else if dictionary::is_readable_attribute(&symbols[attribute]) {
             return Ok(());
         } else {
-            of_command(b"beta0").into_iter().chain(dictionary::element_attributes()).collect()
+            let own = [&symbols[element], b"beta0"].into_iter().flat_map(of_command);
+            own.chain(dictionary::element_attributes()).collect()
         };
         let name = self.shown(attribute);
         if known.iter().any(|known| known.name == name) {
             return Ok(());
         }
-        Err(suggest::unknown(
-            span,
-            format!("unknown attribute `{name}`"),
-            &name,
-            known.iter().map(|known| known.name),
-        ))
+        let message = format!("unknown attribute `{name}`, which reads as 0");
+        let problem = suggest::unknown(span, message, &name, known.iter().map(|known| known.name));
+        self.remarks.foretell(Remark::harmless(problem))
     }
 
     fn function_call(
@@ -185,15 +185,18 @@ impl Lowering<'_> {
             return Err(suggest::unknown(span, format!("unknown function `{name}`"), &name, known));
         };
         if arguments.len() != count {
-            return Err(Problem::error(
-                span,
-                format!("`{name}` takes {}", ["no argument", "one argument"][count]),
-            ));
+            let cause = format!("`{name}` takes {}", ["no argument", "one argument"][count]);
+            if arguments.len() > 1 {
+                return Err(Problem::error(span, cause));
+            }
+            let outcome = ["this one is ignored", "0 is used"][count];
+            self.remarks.add(Remark::harmless(Problem::error(span, format!("{cause}, so {outcome}"))))?;
         }
         let argument = match (arguments.first().map(|&only| (only, self.program[only].kind)), name.as_str()) {
             (Some((_, NodeKind::Variable(variable))), "exist") => Some(self.string(variable)),
             (_, "exist") => return Err(Problem::error(span, "`exist` takes the name of a variable")),
-            (only, _) => only.map(|(only, _)| self.arithmetic(only, leaf)).transpose()?,
+            (Some((only, _)), _) => Some(self.arithmetic(only, leaf)?),
+            (None, _) => (count == 1).then(|| self.make.number(0.0)),
         };
         self.make.at = span.start;
         Ok(self.library_call(name, argument))
@@ -202,7 +205,7 @@ impl Lowering<'_> {
     /// `written` is the whole of `table(...)` or its like.
     pub(super) fn lookup(&mut self, function: &str, written: &[u8], span: Span) -> Result<ExprId> {
         let words = raw::words_in_parentheses(written);
-        if !(2..=4).contains(&words.len()) || words.iter().any(Vec::is_empty) {
+        if !(2..=4).contains(&words.len()) {
             return Err(Problem::error(
                 span,
                 format!("`{function}` takes a table, a column and perhaps a row"),
@@ -214,33 +217,6 @@ impl Lowering<'_> {
         };
         let arguments: Vec<_> = words.iter().map(|word| self.make.string(unquoted(word))).collect();
         Ok(self.library_call(function, arguments))
-    }
-
-    pub(super) fn condition(&mut self, mut node: NodeId) -> Result<ExprId> {
-        let mut later = Vec::new();
-        while let NodeKind::Binary(operator @ (Operator::And | Operator::Or), left, right) =
-            self.program[node].kind
-        {
-            later.push((operator, right));
-            node = left;
-        }
-        let mut result = match self.program[node].kind {
-            NodeKind::Paren(inner) => self.condition(inner)?,
-            NodeKind::Binary(operator, left, right) if !operator.is_arithmetic() => {
-                let (left, right) = (self.expression(left)?, self.expression(right)?);
-                self.make.binary(core_operator(operator), left, right)
-            }
-            _ => {
-                return Err(
-                    Problem::error(self.program[node].span, "expected a comparison").hint("as in `x <> 0`")
-                );
-            }
-        };
-        for (operator, right) in later.into_iter().rev() {
-            let right = self.condition(right)?;
-            result = self.make.binary(core_operator(operator), result, right);
-        }
-        Ok(result)
     }
 
     /// A number, or a list of them.
@@ -280,7 +256,7 @@ impl Lowering<'_> {
     }
 }
 
-fn core_operator(operator: Operator) -> BinaryOp {
+pub(super) fn core_operator(operator: Operator) -> BinaryOp {
     match operator {
         Operator::Add => BinaryOp::Add,
         Operator::Subtract => BinaryOp::Subtract,

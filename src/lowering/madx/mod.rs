@@ -7,18 +7,23 @@
 
 mod attributes;
 mod commands;
+mod conditions;
 mod expressions;
+mod macros;
+mod remarks;
 mod rows;
 mod text;
 
 use std::time::{Duration, Instant};
 
+use self::remarks::Remarks;
 use self::rows::Rows;
 use crate::diagnostic::Problem;
 use crate::source::{LineCursor, Pos, SourceMap, Span, readable};
 use crate::syntax::madx::dictionary::Type;
-use crate::syntax::madx::nodes::{self, Member, NodeId, Program, Qualifiers, Statement, StatementKind};
-use crate::syntax::madx::{Builder, Parser, Text, raw};
+use crate::syntax::madx::nodes::{Member, NodeId, Program, Qualifiers, Statement, StatementKind};
+use crate::syntax::madx::remarks::{Remark, Tolerance};
+use crate::syntax::madx::{Builder, Parser, Text};
 use crate::tree::*;
 
 const LIBRARY: &str = "(madx)";
@@ -38,6 +43,15 @@ struct Lowering<'a> {
     attribute_types: &'a mut [Option<Type>],
     constants: &'a mut [Option<u8>],
     parameters: &'a mut MacroParameters,
+    remarks: Remarks<'a>,
+    /// How many blocks are open.
+    depth: u32,
+}
+
+/// How loose the input may be, and where the warnings about that go.
+pub struct Reading<'a> {
+    pub tolerance: Tolerance,
+    pub warnings: &'a mut Vec<Problem>,
 }
 
 /// A macro's text may hold markers for numbers that arrive as arguments of its chunk. It compiles only if each
@@ -64,7 +78,7 @@ struct Memory {
     parameters: MacroParameters,
 }
 
-const PART_SIZE: usize = 1 << 15;
+const PART_SIZE: u32 = 1 << 15;
 /// About what lattices have. Room made in advance spares hashing the names again as their table grows.
 const BYTES_PER_NAME: usize = 128;
 
@@ -74,9 +88,10 @@ pub fn compile(
     sources: &SourceMap<'_>,
     builder: &mut Builder,
     tree: &mut Tree,
+    reading: Reading<'_>,
     parsing: &mut Duration,
 ) -> Result<BlockId> {
-    let (mut parser, mut memory) = (Parser::new(file), Memory::default());
+    let (mut parser, mut memory) = (Parser::new(file, reading.tolerance), Memory::default());
     let (mut make, mut out) = (tree.at(file.start), Vec::new());
     let (library, variables) = (make.symbol(LIBRARY), make.symbol(VARIABLES));
     tree.symbols.reserve(file.bytes.len() / BYTES_PER_NAME);
@@ -85,6 +100,7 @@ pub fn compile(
     loop {
         let start = Instant::now();
         let part = parser.next_part(PART_SIZE, &mut tree.symbols, builder)?;
+        let (statements, remarks) = part.map(|part| (part.statements, part.remarks)).unzip();
         *parsing += start.elapsed();
         memory.constants.resize(tree.symbols.count(), None);
         memory.attribute_types.resize(tree.symbols.count(), None);
@@ -103,6 +119,8 @@ pub fn compile(
             attribute_types,
             constants,
             parameters,
+            remarks: Remarks::new(remarks.unwrap_or_default(), reading.tolerance, reading.warnings),
+            depth: 0,
         };
         if out.is_empty() {
             out.extend(lowering.prologue());
@@ -115,7 +133,7 @@ pub fn compile(
                 out.push(lowering.make.statement(StmtKind::Local { names, values }));
             }
         }
-        let Some(statements) = part else {
+        let Some(statements) = statements else {
             if let Some(at) = marker.filter(|_| lowering.parameters.used != lowering.parameters.written) {
                 return Err(Problem::error(Span::at(file.start + at as Pos), "unexpected character U+0001"));
             }
@@ -124,6 +142,7 @@ pub fn compile(
             return Ok(block);
         };
         lowering.statements(statements, &mut out)?;
+        lowering.report_remarks(Span::new(0, Pos::MAX), &mut out);
     }
 }
 
@@ -170,7 +189,9 @@ impl Lowering<'_> {
 
     fn block(&mut self, statements: List<Statement>) -> Result<BlockId> {
         let mut out = Vec::new();
+        self.depth += 1;
         self.statements(statements, &mut out)?;
+        self.depth -= 1;
         Ok(self.finish_block(out))
     }
 
@@ -182,25 +203,41 @@ impl Lowering<'_> {
     }
 
     fn statements(&mut self, statements: List<Statement>, out: &mut Vec<Stmt>) -> Result<()> {
-        for statement in &self.program.statements[statements] {
+        let statements = &self.program.statements[statements];
+        for (index, statement) in statements.iter().enumerate() {
             self.make.at = statement.span.start;
-            match statement.kind {
+            let added = match statement.kind {
                 StatementKind::Element { label, head, arguments } => {
-                    self.add_row(label, head, arguments, false)?
+                    self.add_row(label, head, arguments, false)
                 }
                 StatementKind::SetAttribute { element, arguments }
                     if self.owning_command(element, arguments).is_none() =>
                 {
-                    self.add_row(None, element, arguments, true)?
+                    self.add_row(None, element, arguments, true)
                 }
-                _ => {
-                    out.extend(self.finish_rows());
-                    self.make.at = statement.span.start;
-                    let kind = self.statement(statement)?;
-                    out.push(Stmt { kind, span: Span::at(statement.span.start) });
-                }
+                _ => self.add_statement(statements, index, out),
+            };
+            if let Err(problem) = added {
+                self.lose(statement, problem, out)?;
             }
+            self.report_remarks(statement.span, out);
         }
+        Ok(())
+    }
+
+    /// Lowers the statement at `index` of a block, which is not a row.
+    fn add_statement(&mut self, block: &[Statement], index: usize, out: &mut Vec<Stmt>) -> Result<()> {
+        let statement = &block[index];
+        out.extend(self.finish_rows());
+        self.make.at = statement.span.start;
+        let kind = match statement.kind {
+            StatementKind::If { .. } | StatementKind::Detached { .. } => Some(self.choice(block, index)?),
+            StatementKind::Lost(head) => head.map(|head| self.refusal_if_element(head)),
+            _ => Some(self.statement(statement)?),
+        };
+        // They come first, since the statement may leave the file.
+        self.report_remarks(statement.span, out);
+        out.extend(kind.map(|kind| Stmt { kind, span: Span::at(statement.span.start) }));
         Ok(())
     }
 
@@ -223,24 +260,19 @@ impl Lowering<'_> {
                 StmtKind::Call(self.library_call("line", arguments))
             }
             StatementKind::Macro { name, formals, body } => {
+                self.check_macro_end(body)?;
                 self.macro_definition(name, &program.formals[formals], body)
             }
             StatementKind::Exec { name, arguments } => self.exec(name, arguments)?,
-            StatementKind::If { arms, otherwise } => {
-                let arms = program.arms[arms].iter().map(|&arm| self.arm(arm)).collect::<Result<Vec<_>>>()?;
-                let otherwise = otherwise.map(|body| self.block(body)).transpose()?;
-                StmtKind::If { arms: self.make.tree.arms.add(arms), otherwise }
-            }
             StatementKind::While(arm) => {
                 self.arm(arm).map(|Arm { condition, body }| StmtKind::While { condition, body })?
             }
             StatementKind::SetAttribute { element, arguments } => self.command_update(element, arguments)?,
-            StatementKind::Element { .. } => unreachable!("these are rows"),
+            StatementKind::Element { .. }
+            | StatementKind::If { .. }
+            | StatementKind::Detached { .. }
+            | StatementKind::Lost(_) => unreachable!("the caller lowers these"),
         })
-    }
-
-    fn arm(&mut self, arm: nodes::Arm) -> Result<Arm> {
-        Ok(Arm { condition: self.condition(arm.condition)?, body: self.block(arm.body)? })
     }
 
     fn assignment(
@@ -288,61 +320,20 @@ impl Lowering<'_> {
 
     fn member(&mut self, member: &Member) -> Result<ExprId> {
         if member.count.fract() != 0.0 {
-            return Err(Problem::error(member.span, "a repetition count must be a whole number"));
+            let problem = Problem::error(member.span, "a repetition count must be a whole number");
+            self.remarks.add(Remark::slip(problem, "its fraction is dropped"))?;
         }
         let (name, inner) = (member.name.map(|name| self.string(name)), self.member_list(member.members)?);
         if let Some(name) = name.filter(|_| inner.is_empty() && member.count == 1.0 && !member.reflected) {
             return Ok(name);
         }
         let (count, reflected) =
-            (self.make.number(member.count), self.make.expr(ExprKind::Boolean(member.reflected)));
+            (self.make.number(member.count.trunc()), self.make.expr(ExprKind::Boolean(member.reflected)));
         let named =
             [("count", count), ("reflected", reflected)].into_iter().chain(name.map(|name| ("name", name)));
         let mut fields: Vec<_> =
             named.map(|(key, value)| (FieldKey::Name(self.make.symbol(key)), value)).collect();
         fields.extend(inner.into_iter().map(|item| (FieldKey::Next, item)));
         Ok(self.make.table(fields))
-    }
-
-    fn macro_definition(&mut self, name: Symbol, formals: &[Symbol], body: Span) -> StmtKind {
-        let text = raw::macro_text(self.source.slice(body));
-        let line = self.lines.line(body.start);
-        let arguments =
-            [self.string(name), self.strings(formals), self.make.string(text), self.make.number(line.into())];
-        StmtKind::Call(self.library_call("macro", arguments))
-    }
-
-    /// `$name` is the digits of that variable; any other argument is its own text.
-    fn exec(&mut self, name: Symbol, written: Span) -> Result<StmtKind> {
-        let mut arguments = vec![self.string(name)];
-        for word in raw::words_in_parentheses(self.source.slice(written)) {
-            arguments.push(if let Some(variable) = word.strip_prefix(b"$") {
-                if variable.is_empty() || !variable.iter().all(|&byte| raw::is_name_byte(byte)) {
-                    return Err(Problem::error(
-                        written,
-                        "`$` must be followed by the name of a variable and nothing else",
-                    ));
-                }
-                let object = self.make.expr(ExprKind::Name(self.variables));
-                let value = self.make.field(object, variable);
-                self.library_call("truncate", [value])
-            } else if word.starts_with(b"tabstring(") {
-                self.lookup("tabstring", &word, written)?
-            } else {
-                self.make.string(word)
-            });
-        }
-        let call = self.library_call("exec", arguments);
-        Ok(self.passing_on_signal(call))
-    }
-
-    /// `do local (signal) = call if (signal) then return (signal) end end`
-    fn passing_on_signal(&mut self, call: ExprId) -> StmtKind {
-        const SIGNAL: &str = "(signal)";
-        let make = &mut self.make;
-        let (declaration, condition) = (make.local(SIGNAL, call), make.name(SIGNAL));
-        let leave = make.returning([condition]);
-        let test = make.when(condition, [leave]);
-        StmtKind::Do(make.block([declaration, test]))
     }
 }

@@ -64,6 +64,18 @@ impl<'a> Lowering<'a> {
         arguments: List<Argument>,
         is_assignment: bool,
     ) -> Result<()> {
+        let row = self.rows.data.len();
+        self.write_row(label, head, arguments, is_assignment).inspect_err(|_| self.rows.data.truncate(row))
+    }
+
+    #[inline]
+    fn write_row(
+        &mut self,
+        label: Option<Symbol>,
+        head: Symbol,
+        arguments: List<Argument>,
+        is_assignment: bool,
+    ) -> Result<()> {
         let (at, row) = (self.make.at, self.rows.data.len());
         if row == 0 {
             self.rows.start = at;

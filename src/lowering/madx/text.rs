@@ -8,6 +8,12 @@ pub fn write(program: &Program, symbols: &Symbols, source: Text<'_>, node: NodeI
     Writer { program, symbols, source, out }.expression(node);
 }
 
+/// Whether it is in decimal digits, whole, and on one line.
+fn is_plain_number(written: &[u8]) -> bool {
+    matches!(written.last(), Some(b'0'..=b'9' | b'.'))
+        && written.iter().all(|byte| byte.is_ascii_digit() || b".+-eEdD".contains(byte))
+}
+
 struct Writer<'a> {
     program: &'a Program,
     symbols: &'a Symbols,
@@ -45,9 +51,10 @@ impl Writer<'_> {
         let (program, symbols, written) =
             (self.program, self.symbols, self.source.slice(self.program[node].span));
         match program[node].kind {
-            NodeKind::Number(_) => self
+            NodeKind::Number(_) if is_plain_number(written) => self
                 .out
                 .extend(written.iter().map(|byte| if byte.is_ascii_alphabetic() { b'e' } else { *byte })),
+            NodeKind::Number(bits) => self.out.extend(format!("{:e}", bits.number()).bytes()),
             NodeKind::Variable(name) | NodeKind::Text(name) => self.out.extend_from_slice(&symbols[name]),
             NodeKind::Attribute(element, attribute) => {
                 self.out.extend([&symbols[element], b"->", &symbols[attribute]].concat())

@@ -93,6 +93,7 @@ fn load_string(
         chunk_name: chunk_name[..].into(),
         path: path.as_deref(),
         first_line: 1,
+        is_typed: false,
         earlier_locals: None,
         payload: &[],
         tree: None,

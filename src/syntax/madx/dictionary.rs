@@ -17,12 +17,17 @@ pub enum Type {
     Names,
 }
 
+impl Type {
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Name | Self::Text)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Attribute {
     pub name: &'static str,
     pub kind: Type,
     /// For an element's number.
-    #[cfg_attr(not(feature = "runtime"), expect(dead_code, reason = "only the runtime makes elements"))]
     pub default: f64,
 }
 
@@ -113,6 +118,22 @@ pub fn keyword(name: &[u8]) -> Option<Keyword> {
     DICTIONARY.keywords.get(name).copied()
 }
 
+/// A keyword's name as the dictionary holds it.
+pub fn spelling(keyword: &[u8]) -> &'static str {
+    let known = DICTIONARY.keywords.get_key_value(keyword);
+    known.and_then(|(name, _)| str::from_utf8(name).ok()).unwrap_or_default()
+}
+
+/// The value of an element's number that is named without one, unless it then keeps its default.
+pub fn implied_value(name: &[u8]) -> Option<f32> {
+    match name {
+        b"fint" => Some(0.5),
+        b"exact" | b"fringe" => Some(1.0),
+        _ if element_attributes().any(|known| known.name.as_bytes() == name && known.default != 0.0) => None,
+        _ => Some(0.0),
+    }
+}
+
 /// `beam` or `beam%sequence`, as they stand before `->`.
 pub fn is_beam(name: &[u8]) -> bool {
     name == b"beam" || name.starts_with(b"beam%")
@@ -147,6 +168,12 @@ pub fn element_attribute_type(name: &[u8]) -> Option<Type> {
         [b't', b'm', b'1'..=b'6', b'1'..=b'6', b'1'..=b'6'] => Some(Type::Number),
         _ => TYPES.get(name).copied(),
     }
+}
+
+/// Whether `element->name` has a meaning for some class. Bends and multipoles answer more than they are given.
+pub fn is_readable_attribute(name: &[u8]) -> bool {
+    matches!(name, b"rhoinv" | b"blen" | [b'k', b'0'..=b'9', .., b'l'])
+        || element_attribute_type(name).is_some()
 }
 
 /// The predefined constants, with the values of MAD-X 5.09.03.

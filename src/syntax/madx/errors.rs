@@ -3,26 +3,29 @@
 use lalrpop_util::ParseError;
 
 use super::Text;
-use super::lexer::LexError;
+use super::lexer::Word;
 use super::raw::{self, Piece};
-use super::stream::Token;
+use super::splitter::Item;
+use super::token::Token;
 use crate::diagnostic::Problem;
 use crate::source::{Pos, Span};
-use crate::syntax::{characters, one_of, quote, too_deep};
+use crate::syntax::{characters, one_of, quote};
 
-pub fn syntax(error: ParseError<Pos, Token, LexError>, last: Span, text: &Text<'_>) -> Problem {
+/// `text` starts with the statement that has the error, or with one around it.
+pub fn syntax(error: ParseError<Pos, Token, Problem>, text: &Text<'_>) -> Problem {
     match error {
-        ParseError::User { error } => lexical(error, last, text),
+        ParseError::User { error } => error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
             unexpected(Some(token), Span::new(start, end), &expected, text)
         }
         ParseError::UnrecognizedEof { location, expected } => {
+            let location = location.max(text.start);
             unexpected(None, Span::new(location, location), &expected, text).unfinished()
         }
         ParseError::ExtraToken { token: (start, token, end) } => {
             unexpected(Some(token), Span::new(start, end), &[], text)
         }
-        ParseError::InvalidToken { .. } => lexical(LexError::UnexpectedCharacter, last, text),
+        ParseError::InvalidToken { .. } => unreachable!("only LALRPOP's own lexer reports this"),
     }
 }
 
@@ -53,40 +56,36 @@ impl Text<'_> {
     }
 }
 
-fn lexical(error: LexError, span: Span, text: &Text<'_>) -> Problem {
-    let (word, rest) = (text.slice(span), text.split(span.start).1);
-    match error {
-        LexError::UnexpectedCharacter => {
-            let problem = characters::find_impostor(word, span.start)
-                .unwrap_or_else(|| characters::unexpected(rest, span.start));
-            if rest.starts_with(b"$") {
-                problem.hint("`$name` works only as an argument of `exec`")
-            } else {
-                problem
-            }
+/// For a word that no statement can have.
+pub fn stray(Item { word, span }: Item, text: Text<'_>) -> Problem {
+    let never_closed = |what| Problem::error(span, format!("this {what} is never closed")).unfinished();
+    let rest = text.from(span.start).bytes;
+    match word {
+        Word::Quote | Word::String => never_closed("string"),
+        Word::OpenComment => never_closed("comment"),
+        Word::OpenBody => never_closed("`{`"),
+        _ if rest.starts_with(b"$") => {
+            characters::unexpected(rest, span.start).hint("`$name` works only as an argument of `exec`")
         }
-        LexError::MalformedNumber => Problem::error(span, format!("malformed number {}", quote(word))),
-        LexError::UnclosedString => Problem::error(span, "this string is never closed").unfinished(),
-        LexError::UnclosedComment => Problem::error(span, "this comment is never closed").unfinished(),
-        LexError::UnclosedBracket => {
-            let problem = Problem::error(
-                Span::at(span.last()),
-                format!("this {} is never closed", quote(&word[word.len() - 1..])),
-            );
-            if word.ends_with(b"{") || !rest.contains(&b';') { problem.unfinished() } else { problem }
-        }
-        LexError::MissingSemicolon => {
-            let problem = Problem::error(span, format!("the `;` that ends this {} is missing", quote(word)));
-            if rest.contains(&b';') { problem } else { problem.unfinished() }
-        }
-        LexError::TooDeep => too_deep(span),
+        _ => characters::unexpected(rest, span.start),
     }
+}
+
+pub fn missing_semicolon(text: Text<'_>, end: Pos, next: Span) -> Problem {
+    Problem::error(Span::new(end, end), format!("expected `;` before {}", quote(text.slice(next))))
+        .label(next, "the next statement starts here")
 }
 
 fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text<'_>) -> Problem {
     let accepts = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
     let (opener, previous_end, not_equal) = text.context(span.start);
-    let found = token.map_or("the end of the file".to_string(), |_| quote(text.slice(span)));
+    // A token that is not written stands for the word after it.
+    let after = raw::skip_blanks(text.split(span.start).1);
+    let written = if span.start == span.end { &after[..after.len().min(1)] } else { text.slice(span) };
+    let found = match token {
+        Some(_) if !written.is_empty() => quote(written),
+        _ => "the end of the file".to_string(),
+    };
     let on_later_line = text
         .slice(Span::new(previous_end.min(span.start), span.start))
         .iter()
@@ -100,9 +99,9 @@ fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text
         return Problem::error(span, format!("{found} has nothing to close"));
     }
     if accepts(";") && !is_statement_start && !in_parentheses && (on_later_line || token.is_none()) {
-        let problem =
-            Problem::error(Span::new(previous_end, previous_end), format!("expected `;` before {found}"));
-        return if token.is_some() { problem.label(span, "the next statement starts here") } else { problem };
+        let at_end =
+            || Problem::error(Span::new(previous_end, previous_end), format!("expected `;` before {found}"));
+        return token.map_or_else(at_end, |_| missing_semicolon(*text, previous_end, span));
     }
     let wanted = match token {
         None if is_statement_start => "`}`".to_string(),
@@ -126,6 +125,9 @@ fn unexpected(token: Option<Token>, span: Span, expected: &[String], text: &Text
         opener.filter(|_| in_parentheses || token.is_none() || accepts("}") && !is_statement_start)
     {
         problem = problem.label(opener, "this bracket is still open");
+    }
+    if written.is_empty() {
+        problem = problem.unfinished();
     }
     match (not_equal, token) {
         (Some(comment), _) => {

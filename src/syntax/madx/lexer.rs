@@ -1,62 +1,70 @@
 //! The words of MAD-X, before their position in a statement gives them a meaning.
 
-use logos::{FilterResult, Lexer, Logos};
+use logos::{Filter, Lexer, Logos};
 
 use super::raw;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum LexError {
-    #[default]
-    UnexpectedCharacter,
-    MalformedNumber,
-    UnclosedString,
-    UnclosedComment,
-    UnclosedBracket,
-    MissingSemicolon,
-    TooDeep,
-}
-
 #[rustfmt::skip]
-#[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(utf8 = false, error = LexError)]
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(utf8 = false)]
 #[logos(skip br"[ \t\r\n\x0b\x0c]+")]
 #[logos(skip br"&")]
+#[logos(subpattern digits = br"[0-9]+\.?[0-9]*|\.[0-9]+")]
 pub enum Word {
-    #[regex(br"[A-Za-z_][A-Za-z0-9_.$]*")]
-    #[regex(br"[bB][eE][aA][mM]%[A-Za-z0-9_.$]+")]
+    /// MAD-X ends a name only at a blank, a quote or an operator. Keep this in step with `raw::is_name_byte`.
+    #[regex(br"[A-Za-z_][A-Za-z0-9_.$%#@~?\\`]*")]
     Name,
-    /// `, name =` or `, name :=` on one line. Most of a lattice is these, and one token is cheaper than three.
+    /// `, name =` or `, name :=` on one line. Most of a lattice is these, and one word is cheaper than three.
     #[regex(br",[ \t]*[A-Za-z_][A-Za-z0-9_]*[ \t]*:?=")]
     Attribute,
-    #[regex(br"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?")]
+    #[regex(br"(?&digits)([eEdD][-+]?[0-9]+)?")]
+    #[regex(br"0[xX][0-9a-fA-F]+(\.[0-9a-fA-F]*)?[pP][-+][0-9]+")]
     Number,
+    /// A number whose exponent has no digits.
+    #[regex(br"(?&digits)[eEdD][-+]?")]
+    CutNumber,
     /// Stands in a macro's text for the number that its chunk gets as this argument; see `macros.mad`.
     #[regex(br"\x01[1-9]")]
     Parameter,
-    #[regex(br#"["']"#, string)]
+    /// The splitter extends this to a `String` if it is closed.
+    #[regex(br#"["']"#)]
+    Quote,
     String,
 
     #[token(b"+")] Plus, #[token(b"-")] Minus, #[token(b"*")] Star, #[token(b"/")] Slash,
-    #[token(b"^")] Caret, #[token(b"==")] Equal, #[token(b"<>")] NotEqual, #[token(b"<")] Less,
-    #[token(b"<=")] LessEqual, #[token(b">")] Greater, #[token(b">=")] GreaterEqual, #[token(b"&&")] And,
-    #[token(b"||")] Or, #[token(b"->")] Arrow, #[token(b"=")] Assign, #[token(b":")] Colon,
-    #[token(b",")] Comma, #[token(b";")] Semicolon, #[token(b"(")] OpenParen, #[token(b")")] CloseParen,
-    #[token(b"{")] OpenBrace, #[token(b"}")] CloseBrace, #[token(b":=")] Defer,
+    #[token(b"^")] Caret, #[token(b"<")] Less, #[token(b">")] Greater, #[token(b"->")] Arrow,
+    #[token(b"=")] Assign, #[token(b":")] Colon, #[token(b",")] Comma, #[token(b";")] Semicolon,
+    #[token(b"(")] OpenParen, #[token(b")")] CloseParen, #[token(b"{")] OpenBrace, #[token(b"}")] CloseBrace,
+
+    // To MAD-X each of these is two words.
+    #[regex(br":[ \t]*=")] Defer, #[regex(br"=[ \t]*=")] Equal, #[regex(br"<[ \t]*>")] NotEqual,
+    #[regex(br"<[ \t]*=")] LessEqual, #[regex(br">[ \t]*=")] GreaterEqual,
+    #[regex(br"&[ \t]*&")] And, #[regex(br"\|[ \t]*\|")] Or,
 
     #[regex(br"!|//|/\*", comment)]
-    Comment,
+    OpenComment,
+    /// The `{` of a macro that never ends.
+    OpenBody,
+    /// Bytes that only unquoted text can hold.
+    Other,
 }
 
-fn string(lexer: &mut Lexer<'_, Word>) -> Result<(), LexError> {
-    lexer
-        .bump(raw::string_length(&lexer.source()[lexer.span().start..]).ok_or(LexError::UnclosedString)? - 1);
-    Ok(())
+impl Word {
+    #[inline]
+    pub fn is_assignment(self) -> bool {
+        matches!(self, Self::Assign | Self::Defer)
+    }
+
+    pub fn ends_operand(self) -> bool {
+        matches!(self, Self::Name | Self::Number | Self::String | Self::CloseParen | Self::CloseBrace)
+    }
 }
 
-fn comment(lexer: &mut Lexer<'_, Word>) -> FilterResult<(), LexError> {
+/// Skips a comment, unless it never ends.
+fn comment(lexer: &mut Lexer<'_, Word>) -> Filter<()> {
     let Some(length) = raw::comment_length(&lexer.source()[lexer.span().start..]) else {
-        return FilterResult::Error(LexError::UnclosedComment);
+        return Filter::Emit(());
     };
     lexer.bump(length - lexer.span().len());
-    FilterResult::Skip
+    Filter::Skip
 }

@@ -8,7 +8,7 @@ use crate::tree::{Symbol, Symbols};
 #[derive(Clone, Copy, Default)]
 pub struct Name {
     pub symbol: Symbol,
-    pub is_text_attribute: bool,
+    pub element_attribute: Option<Type>,
     pub is_lookup: bool,
 }
 
@@ -53,6 +53,9 @@ impl Names {
     pub fn intern(&mut self, written: &[u8], symbols: &mut Symbols) -> Symbol {
         self.lowered.clear();
         self.lowered.extend(written.iter().map(u8::to_ascii_lowercase));
+        if self.lowered.iter().any(|byte| matches!(byte, b'\n' | b'\r')) {
+            self.lowered = super::raw::compact(&self.lowered);
+        }
         symbols.intern(&self.lowered)
     }
 
@@ -61,10 +64,7 @@ impl Names {
         let (symbol, name) = (self.intern(written, symbols), &self.lowered[..]);
         Name {
             symbol,
-            is_text_attribute: matches!(
-                dictionary::element_attribute_type(name),
-                Some(Type::Name | Type::Text)
-            ),
+            element_attribute: dictionary::element_attribute_type(name),
             is_lookup: matches!(name, b"table" | b"tabindex" | b"tabstring"),
         }
     }

@@ -171,6 +171,13 @@ pub enum StatementKind {
         otherwise: Option<List<Statement>>,
     },
     While(Arm),
+    /// An `elseif` or `else` that other statements part from its `if`.
+    Detached {
+        arms: List<Arm>,
+        otherwise: Option<List<Statement>>,
+    },
+    /// One that MAD-X skips, unless the name that it starts with is given here and is an element's.
+    Lost(Option<Symbol>),
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,8 @@ use crate::syntax::line_length;
 
 #[inline]
 pub fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'$')
+    byte.is_ascii_alphanumeric()
+        || matches!(byte, b'_' | b'.' | b'$' | b'%' | b'#' | b'@' | b'~' | b'?' | b'\\' | b'`')
 }
 
 /// The length of the comment at the start of `text`: 0 if there is none, and nothing if it never ends.
@@ -64,50 +65,70 @@ pub fn bracketed_length(text: &[u8], [open, close]: [u8; 2]) -> Option<usize> {
     let mut code = pieces(text).filter(|&(_, kind, _)| kind == Piece::Code);
     code.find_map(|(at, _, piece)| {
         depth += i32::from(piece[0] == open) - i32::from(piece[0] == close);
-        // Only a macro's braces hold whole statements.
-        if piece[0] == b';' && open != b'{' { Some(None) } else { (depth == 0).then_some(Some(at + 1)) }
-    })?
+        (depth == 0).then_some(at + 1)
+    })
 }
 
-/// The length of an unquoted value, such as `../optics/run-3.str` or `ip1 / #e`.
-#[inline]
-pub fn bare_length(text: &[u8]) -> usize {
-    let mut at = 0;
-    loop {
-        match text[at..] {
-            [b' ' | b'\t', ..] => {
-                let next = at + text[at..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-                let slash_follows = text.get(next) == Some(&b'/') && comment_length(&text[next..]) == Some(0);
-                if !(slash_follows || text[..at].ends_with(b"/")) {
-                    return at;
-                }
-                at = next;
-            }
-            [] | [b',' | b';' | b'!' | b'}' | b'=' | b'\n'..=b'\r', ..] | [b'/', b'/' | b'*', ..] => {
-                return at;
-            }
-            _ => at += 1,
+fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r' | b'&')
+}
+
+/// `text` without blanks and comments, as MAD-X joins words.
+pub fn compact(text: &[u8]) -> Vec<u8> {
+    let is_kept = |&(_, kind, piece): &(usize, Piece, &[u8])| kind != Piece::Comment && !is_blank(piece[0]);
+    pieces(text).filter(is_kept).flat_map(|(_, _, piece)| piece).copied().collect()
+}
+
+/// `text` with one space for each run of blanks and comments, for a message.
+pub fn one_line(text: &[u8]) -> Vec<u8> {
+    let mut line = Vec::new();
+    for (_, kind, piece) in pieces(text) {
+        if kind != Piece::Comment && !is_blank(piece[0]) {
+            line.extend_from_slice(piece);
+        } else if line.last() != Some(&b' ') {
+            line.push(b' ');
         }
     }
+    line
 }
 
-/// The arguments between the parentheses of `text`: split at its own commas, in lower case and without
-/// spaces, but for what is in quotes.
+/// Whether a line of `text` other than its last ends in `;`.
+pub fn ends_statement(text: &[u8]) -> bool {
+    memchr::memchr_iter(b';', text).any(|at| {
+        let after = text[at + 1..].iter().find(|byte| !matches!(byte, b' ' | b'\t'));
+        matches!(after, Some(b'\n' | b'\r'))
+    })
+}
+
+/// The arguments between the parentheses of `text`, in lower case but for what is in quotes. Commas part them,
+/// and so do spaces between two names or numbers.
 pub fn words_in_parentheses(text: &[u8]) -> Vec<Vec<u8>> {
     let (mut words, mut depth) = (vec![Vec::<u8>::new()], 0);
+    let (mut has_space, mut has_line_end) = (false, false);
     for (_, kind, piece) in pieces(text) {
+        if kind == Piece::Comment || is_blank(piece[0]) {
+            (has_space, has_line_end) = (true, has_line_end || matches!(piece[0], b'\n' | b'\r'));
+            continue;
+        }
+        let is_operand = |byte: &u8| is_name_byte(*byte) || matches!(byte, b'"' | b'\'');
+        let follows_operand = words.last().and_then(|word| word.last()).is_some_and(is_operand);
+        if depth == 1
+            && (piece == b"," || has_space && !has_line_end && follows_operand && is_operand(&piece[0]))
+        {
+            words.push(Vec::new());
+        }
+        (has_space, has_line_end) = (false, false);
         let word = words.last_mut().expect("never empty");
         depth -= i32::from(piece == b")");
-        match (kind, piece[0]) {
-            (Piece::String, _) => word.extend_from_slice(piece),
-            (Piece::Comment, _) | (_, b' ' | b'\t'..=b'\r' | b'&') => {}
-            _ if depth == 0 => {}
-            (_, b',') if depth == 1 => words.push(Vec::new()),
-            (_, byte) => word.push(byte.to_ascii_lowercase()),
+        match kind {
+            Piece::String => word.extend_from_slice(piece),
+            _ if depth == 0 || depth == 1 && piece == b"," => {}
+            _ => word.push(piece[0].to_ascii_lowercase()),
         }
         depth += i32::from(piece == b"(");
     }
-    if words.len() == 1 && words[0].is_empty() { Vec::new() } else { words }
+    words.retain(|word| !word.is_empty());
+    words
 }
 
 /// A macro's body as its arguments are substituted into it: in lower case but for strings, and without
@@ -123,6 +144,5 @@ pub fn macro_text(body: &[u8]) -> Vec<u8> {
             }
         }
     }
-    text.push(b';');
     text
 }
