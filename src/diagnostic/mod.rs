@@ -49,9 +49,9 @@ impl Problem {
         self
     }
 
-    /// Keeps any hint that there is, on a line before this one.
+    /// Keeps any hint that there is, before this one.
     pub fn further_hint(mut self, hint: String) -> Self {
-        self.0.hint = Some(self.0.hint.take().map_or(hint.clone(), |first| format!("{first}\nhint: {hint}")));
+        self.0.hint = Some(self.0.hint.take().map_or(hint.clone(), |first| format!("{first}; or {hint}")));
         self
     }
 

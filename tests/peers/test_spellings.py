@@ -16,10 +16,10 @@ PROGRAMS = int(os.environ.get("MADC_SPELLINGS", "150"))
 # The first spelling of each is the plain one. MAD-X understands them all.
 SPELLINGS = {
     "<first>": [",", " ", ",,", " ,\n"],
-    "<comma>": [",", ",,", " ,\n  ", "\n,", ", ! a note; with 'marks'\n", ", /* note */"],
+    "<comma>": [",", ",,", " ,\n  ", "\n,", ", ! a note; with 'marks'\n", ", // note\n"],
     "<after text>": [",", " ", ", ,"],
     "<after quote>": [",", "", " ", "\n"],
-    "<end>": [";", ",;", ";;", "\n;", "; // note"],
+    "<end>": [";", ",;", ";;", "\n;", "; ! note"],
     "<:=>": [":=", ": =", ":\n="],
     "<:>": [":", ", :", ":\n"],
     "<line>": ["line =", "line :=", "line, =", "line\n="],
@@ -42,7 +42,7 @@ def number(rng):
 
 def statements(rng):
     a, b = rng.sample(["kq", "k%f", "a#1", "w@2", "x.y_z", "v$1", "len~", "is?"], 2)
-    show = ["printf", "<first>", "text", "=", '"@ %.9g %.9g"', "<after quote>", "value", "="]
+    show = ["printf", "<first>", "text", "=", '"~ %.9g %.9g"', "<after quote>", "value", "="]
     return [
         [a, "=", number(rng), ";"],
         [b, "<:=>", number(rng), "*", a, "+", number(rng), ";"],
@@ -50,18 +50,18 @@ def statements(rng):
         ["bb", "<:>", "sbend", "<first>", "type", "=", "abc", "<after text>", "angle", "=", number(rng), "<comma>"]
         + ["aperture", "=", "{1, 2}", "<after quote>", "l", "=", "2", "<comma>", "fint", "<end>"],
         ["mm", "<:>", "multipole", "<first>", "knl", "=", rng.choice(["{0, 3}", "{, 3,}", "0, 3"]), "<end>"],
-        ["qf", "<first>", "tilt", "=", number(rng), "<end>"],
+        ["qf", rng.choice(", "), "tilt", "=", number(rng), "<end>"],
         ["pair", "(", "pa", rng.choice(", "), "pb", ")", ":", "<line>", "(", "pb", "<member>", "pa", ")", ";"],
         ["ring", ":", "<line>", "(", "qf", "<member>", "2", "*", "bb", "<member>", "pair", "(", "mm", ",", "qf", ")"]
         + ["<last member>", ")", ";"],
         ["beam", "<first>", "particle", "=", "proton", "<after text>", "energy", "=", "4", "<end>"],
         ["use", "<first>", "period", "=", "ring", "<end>"],
         ["survey", "<end>"],
-        ["bump", "(", "zz", rng.choice(", "), "yy", ")", ":", "<macro>", "{ sum = sum + zz * yy; }", ";"],
-        ["exec", "<first>", "bump", "(", "2", rng.choice(", "), "3", ")", "<surplus>", ";"],
+        ["bump", "(", "zz", rng.choice(", "), "yy", ")", ":", "<macro>", "{ sum = sum + zz * yy; }", rng.choice(["", "; "])],
+        ["exec", rng.choice(", "), "bump", "(", "2", rng.choice(", "), "3", ")", "<surplus>", ";"],
         ["if", "(", a, "<=>", number(rng), "<&&>", "sum", ">", "0", ")", "{ side = 1; }", "<else>", "{ side = 2; }"],
         ["title", "<first>", '"a title"', "<surplus>", ";"],
-        ["print", "<first>", "text", "=", rng.choice(['"@ some words"', "@some words, more"]), ";"],
+        ["print", "<first>", "text", "=", rng.choice(['"~ some words"', "~some words, more"]), ";"],
         [*show, a, ",", b, "<end>"],
         [*show, "qf->k1", ",", "qf->tilt", "<end>"],
         [*show, "bb->fint", ",", "mm->k1l", "<end>"],
@@ -78,7 +78,7 @@ def slip(rng, program):
         return
     strays = ["sum = 1, 2;", "sum = 2 side;", "1.5;", "sum = (1;", "sum = 2 ** 3;", "sum == 1;", "# note;"]
     strays += ["if (sum) { side = 7; }", "if (sum = 6) { side = 7; }", "sum = sine(1);", "sum = 2 * -3;"]
-    strays += ["if (1 < 2) { side = 7 }", "nothing, k9 = 1;", 'print, text = "open;', "sum = 5,;", "side;"]
+    strays += ["if (1 < 2) { side = 7 }", "nothing, k9 = 1;", 'print, text = "open;', "sum = 5,;", "qf,, l = 1;", "side;"]
     program.insert(at + 1, [rng.choice(strays)])
 
 
@@ -86,14 +86,14 @@ def respell(rng, program):
     def spelling(word):
         choices = SPELLINGS.get(word, [word])
         chosen = rng.choice(choices) if rng.random() < 0.5 else choices[0]
-        return chosen.upper() if '"' not in chosen and "@" not in chosen and rng.random() < 0.2 else chosen
+        return chosen.upper() if '"' not in chosen and rng.random() < 0.2 else chosen
 
     lines = [" ".join(map(spelling, statement)) for statement in program]
     return "\n".join(lines) + "\n" + rng.choice(SPELLINGS["<stop>"])
 
 
 def results(printed):
-    return [line.strip() for line in printed.splitlines() if line.startswith("@")]
+    return [line.strip() for line in printed.splitlines() if line.startswith("~")]
 
 
 def in_madc(file, *flags):

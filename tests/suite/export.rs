@@ -13,9 +13,9 @@ while (n < 3) { exec, put($n); n = n + 1; }";
 fn expressions_stay_live_and_keep_their_meaning() {
     let folder = Folder::with(&[("ring.madx", RING)]);
     let show = "MADX.k_f = 0.3 print(MADX.ring[2].k1, MADX.ring[2].type, MADX.ring:spos(4), #MADX.ring)";
-    let expected = folder.run(&["run", "ring.madx", "-e", show]).ok();
+    let expected = folder.run(&["run", "ring.madx", "-e", show]).ends(0, &[]).stdout;
     for output in ["out.mad", "out.ljbc"] {
-        folder.madc(&format!("export ring.madx -o {output}")).ok();
+        folder.madc(&format!("export ring.madx -o {output}")).ends(0, &[]);
         folder.run(&["run", output, "-e", show]).prints(&expected);
     }
 }

@@ -167,8 +167,8 @@ impl<'s> Stream<'s> {
     /// Leaves the tokens of what MAD-X keeps of a malformed statement, and says what is lost.
     fn give_up(&mut self, problem: &Problem, ending: Ending) -> Option<String> {
         let start = self.items.first().map_or(ending.span.start, |first| first.span.start);
-        let end = self.items.last().map_or(start, |last| last.span.end).max(problem.span().end);
-        let lost = |token| vec![(start, token, end)];
+        let end = self.items.last().map_or(start, |last| last.span.end);
+        let lost = |token| vec![(start, token, end.max(problem.span().start))];
         let has_open_quote = self.items.iter().any(|item| item.word == Word::Quote);
         let (tokens, outcome) = match (self.shaped.form, ending.terminator) {
             (Form::Condition { .. }, Terminator::OpenBlock) => {

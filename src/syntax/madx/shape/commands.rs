@@ -203,14 +203,15 @@ impl Shaper<'_> {
     fn unknown_words(&self, owner: Owner, first: Span, is_garbled: bool, outcome: String) -> Remark {
         let word = String::from_utf8_lossy(self.text.slice(first)).to_ascii_lowercase();
         let guess = crate::suggest::closest(&word, owner.attribute_names());
-        let subject = match owner {
-            Owner::Element => "no element has an attribute".to_string(),
-            Owner::Command(command @ ("title" | "system"), _) => {
-                format!("`{command}` takes one text, and no")
+        let shown = quote(word.as_bytes());
+        let cause = match owner {
+            Owner::Command(command @ ("title" | "system" | "exec"), _) => {
+                format!("`{command}` takes one operand")
             }
-            Owner::Command(command, _) => format!("`{command}` has no attribute"),
+            _ if !word.starts_with(char::is_alphabetic) => "an attribute should come here".to_string(),
+            Owner::Element => format!("no element has an attribute {shown}"),
+            Owner::Command(command, _) => format!("`{command}` has no attribute {shown}"),
         };
-        let cause = format!("{subject} {}", quote(word.as_bytes()));
         let advice = guess.map(|guess| format!("; did you mean `{guess}`?")).unwrap_or_default();
         let is_selection = matches!(owner.name(), "select" | "deselect");
         let only_reports = matches!(owner.name(), "print" | "printf" | "call" | "assign" | "write");

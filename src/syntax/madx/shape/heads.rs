@@ -213,6 +213,15 @@ impl<'s> Shaper<'s> {
             }
             _ => {}
         }
+        // MAD-X drops one comma, and knows an update by the name that comes next.
+        let has_two_commas =
+            self.word(0) == Word::Comma && matches!(self.word(1), Word::Comma | Word::Attribute);
+        if !is_labelled
+            && has_two_commas
+            && self.mistaken_as_lost(self.items[self.at].span, "this comma is doubled")
+        {
+            return Ok(());
+        }
         if !is_labelled {
             self.out.form = Form::Update(name);
         }
