@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{Check, Compilation, Format};
 use super::{Outcome, Stop, batch, console};
+use crate::bytecode::{self, Constant};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Options, Severity, Source, runtime};
 
 pub fn check(check: &Check) -> Outcome {
@@ -35,10 +36,35 @@ fn check_file(
 ) -> Result<Vec<Diagnostic>, Failure> {
     let (path, bytes) = console::read(path)?;
     if runtime::is_bytecode(path, &bytes) {
-        Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
+        let stored = Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
+        if !is_sound(stored.bytes()) {
+            let problem = "an earlier madc has miscompiled this, and it may crash once it is traced";
+            return Err(Diagnostic::about_file(path.display(), problem).with_hint("build it again").into());
+        }
         return Ok(Vec::new());
     }
     Ok(compiler.compile(&Source::file(path, compilation.language_of(path), &bytes), options)?.warnings)
+}
+
+/// Whether a dump passes the verifier, with all those that it holds if it is a bundle.
+fn is_sound(bytes: &[u8]) -> bool {
+    let Ok(dump) = bytecode::read(bytes) else { return false };
+    let is_ours =
+        |text: &[u8]| bytecode::is_dump(text) && matches!(bytecode::stamp::check(text), Ok(Some(_)));
+    let mut texts = dump.protos.iter().flat_map(|proto| &proto.constants).flat_map(texts_of);
+    bytecode::verify(&dump).is_ok() && texts.all(|text| !is_ours(text) || is_sound(text))
+}
+
+fn texts_of<'a>(constant: &Constant<'a>) -> Vec<&'a [u8]> {
+    let text_of = |value: &bytecode::Value<&'a [u8]>| match *value {
+        bytecode::Value::String(text) => Some(text),
+        _ => None,
+    };
+    match constant {
+        Constant::String(text) => vec![text],
+        Constant::Table { array, .. } => array.iter().filter_map(text_of).collect(),
+        _ => Vec::new(),
+    }
 }
 
 fn to_json(diagnostic: &Diagnostic) -> Value {

@@ -83,17 +83,19 @@ impl Emitter<'_> {
 
     fn local_with(&mut self, names: &[Binder], shared: ExprId, values: &[ExprId], at: Pos) -> Result {
         self.check_room_for_locals(names)?;
-        let (first, mut source) = (self.top(), self.register(shared)?);
+        let (first, source) = (self.top(), self.register(shared)?);
         self.release(first);
-        self.reserve(names.len(), at)?;
         if source == first {
-            // A computed value waits in the last name's register, which is written last.
-            source = Reg(self.f.free - 1);
-            self.load(Value::Reg(first), source, at)?;
-        }
-        self.temps[0] = Value::Reg(source);
-        for (reg, &value) in (first.0..).zip(values) {
-            self.evaluate_into(value, Reg(reg))?;
+            // A computed value waits in the last name's register, which is written last. `Mov` is the one
+            // instruction that may skip registers: the trace recorder clears those.
+            self.reserve(names.len(), at)?;
+            let last = Reg(self.f.free - 1);
+            self.load(Value::Reg(first), last, at)?;
+            self.temps[0] = Value::Reg(last);
+            (first.0..).zip(values).try_for_each(|(reg, &value)| self.evaluate_into(value, Reg(reg)))?;
+        } else {
+            self.temps[0] = Value::Reg(source);
+            values.iter().try_for_each(|&value| self.push(value))?;
         }
         self.declare_all(names);
         Ok(())

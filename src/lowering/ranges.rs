@@ -17,7 +17,7 @@ pub fn lower_all(tree: &mut Tree, listed: &[ExprId]) -> bool {
     // Outer nodes go first, because they absorb a concatenation in their last operand.
     for &expr in listed.iter().rev() {
         let ExprKind::Concat(written) = tree[expr].kind else { continue };
-        let operands = flatten(tree, written);
+        let operands = flatten(tree, expr, written);
         let is_range = may_be_range(tree, &tree.expr_lists[operands]);
         tree[expr].kind = if is_range {
             range_or_text(tree.at(tree[expr].at), operands)
@@ -30,14 +30,15 @@ pub fn lower_all(tree: &mut Tree, listed: &[ExprId]) -> bool {
 }
 
 /// MAD-NG reads `a..(b..c)` as `a..b..c`, so `"x"..(1..2)` is `"x12"` there too.
-fn flatten(tree: &mut Tree, written: List<ExprId>) -> List<ExprId> {
+fn flatten(tree: &mut Tree, outer: ExprId, written: List<ExprId>) -> List<ExprId> {
     let (mut leading, mut tail) = (Vec::new(), written);
     while let [before @ .., last] = &tree.expr_lists[tail]
         && let nested = tree.without_parens(*last)
         && let ExprKind::Concat(operands) = tree[nested].kind
     {
         leading.extend_from_slice(before);
-        tree[nested].kind = ExprKind::Nil;
+        // LuaJIT reports the joined instruction on the innermost one's line.
+        (tree[outer].at, tree[nested].kind) = (tree[nested].at, ExprKind::Nil);
         tail = operands;
     }
     if leading.is_empty() {

@@ -1,12 +1,19 @@
 //! Owns a LuaJIT state and its heap. The allocator that mlua would install is much slower.
 
+use std::ffi::{CStr, c_int};
+use std::io::Write;
 use std::mem::ManuallyDrop;
+use std::ptr;
 
 use mlua::{Lua, ffi};
 
 use super::heap::Heap;
 
+/// LuaJIT keeps a value's type in the bits of an address from this one up.
+const ADDRESS_BITS: u32 = 47;
+
 pub struct State {
+    /// Null where the state has LuaJIT's own allocator.
     heap: *mut Heap,
     raw: *mut ffi::lua_State,
     lua: ManuallyDrop<Lua>,
@@ -14,15 +21,28 @@ pub struct State {
 
 impl State {
     pub fn new() -> mlua::Result<Self> {
+        let on_stack = 0u8;
+        Self::in_address_space(ptr::from_ref(&on_stack).addr() as u64)
+    }
+
+    /// `highest` is an address near the top of the process's, as those of a stack are. Where that is beyond
+    /// LuaJIT's reach, as on 64-bit ARM Linux, so is what `malloc` gives our heap. LuaJIT's own allocator asks
+    /// the system for low addresses, and serves there instead.
+    fn in_address_space(highest: u64) -> mlua::Result<Self> {
         // SAFETY: the state is checked for null, and lives until `drop`. With the collector stopped and no
         // user code yet, opening the libraries can fail only by running out of memory.
         unsafe {
-            let heap = Box::into_raw(Box::new(Heap::new()));
-            let raw = ffi::lua_newstate(Heap::resize, heap.cast());
+            let (heap, raw) = if highest >> ADDRESS_BITS == 0 {
+                let heap = Box::into_raw(Box::new(Heap::new()));
+                (heap, ffi::lua_newstate(Heap::resize, heap.cast()))
+            } else {
+                (ptr::null_mut(), ffi::luaL_newstate())
+            };
             if raw.is_null() {
-                drop(Box::from_raw(heap));
+                free(heap);
                 return Err(mlua::Error::MemoryError("cannot create a LuaJIT state".into()));
             }
+            ffi::lua_atpanic(raw, tell_of_panic);
             ffi::lua_gc(raw, ffi::LUA_GCSTOP, 0);
             ffi::luaL_openlibs(raw);
             let lua = ManuallyDrop::new(Lua::get_or_init_from_ptr(raw).clone());
@@ -40,6 +60,26 @@ impl State {
     }
 }
 
+/// LuaJIT ends the process after an error that nothing catches, and without this it would not say why.
+unsafe extern "C-unwind" fn tell_of_panic(state: *mut ffi::lua_State) -> c_int {
+    // SAFETY: the error is on top of the stack, and a string of LuaJIT's ends in a zero.
+    let message = unsafe {
+        let text = ffi::lua_tostring(state, -1);
+        if text.is_null() { c"an error without a message" } else { CStr::from_ptr(text) }
+    };
+    let _ = writeln!(std::io::stderr(), "madc: {}", message.to_string_lossy());
+    0
+}
+
+/// # Safety
+/// `heap` is null or from `Box::into_raw`, and no state uses it.
+unsafe fn free(heap: *mut Heap) {
+    if !heap.is_null() {
+        // SAFETY: as the caller promises.
+        drop(unsafe { Box::from_raw(heap) });
+    }
+}
+
 impl Drop for State {
     fn drop(&mut self) {
         // SAFETY: our handle is not used again, and the state is closed once, before its heap goes. Handles to values hold only a
@@ -47,7 +87,25 @@ impl Drop for State {
         unsafe {
             ManuallyDrop::drop(&mut self.lua);
             ffi::lua_close(self.raw);
-            drop(Box::from_raw(self.heap));
+            free(self.heap);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn where_addresses_are_too_high_for_our_heap_luajit_brings_its_own() {
+        const STACK_ON_ARM_LINUX: u64 = 0xffff_f7ff_0000;
+        let state = State::in_address_space(STACK_ON_ARM_LINUX).unwrap();
+        assert!(state.heap.is_null());
+        let program = "local all = {} for n = 1, 1e4 do all[n] = ('x'):rep(n) end return all, all[1e4]";
+        let (table, text): (mlua::Table, mlua::LuaString) = state.lua().load(program).eval().unwrap();
+        assert_eq!((table.raw_len(), text.as_bytes().len()), (10_000, 10_000));
+        for object in [table.to_pointer(), text.to_pointer()] {
+            assert_eq!(object.addr() as u64 >> ADDRESS_BITS, 0);
         }
     }
 }

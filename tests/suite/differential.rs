@@ -1,14 +1,19 @@
 //! Random programs must print the same, and fail on the same line in the same words, as through LuaJIT's own
-//! parser. `MADC_PROGRAMS` sets how many are tried.
+//! parser. So must programs in MAD, beside their twins in Lua. `MADC_PROGRAMS` sets how many are tried, and
+//! `MADC_FIRST_PROGRAM` the seed that the twins start at.
 
 use madc::runtime::mlua::{BString, Function};
 use madc::runtime::{Runtime, Settings};
-use madc::{Language, Source, bytecode};
+use madc::{Compiler, Language, Options, Source, bytecode};
 
 use crate::generator::{self, HARNESS};
 
 pub fn program_count() -> u64 {
     std::env::var("MADC_PROGRAMS").map_or(1500, |count| count.parse().unwrap())
+}
+
+fn first_program() -> u64 {
+    std::env::var("MADC_FIRST_PROGRAM").map_or(0, |seed| seed.parse().unwrap())
 }
 
 pub struct Bench {
@@ -77,4 +82,58 @@ fn even_seeds_behave_as_in_luajit() {
 #[test]
 fn odd_seeds_behave_as_in_luajit() {
     compare((1..program_count()).step_by(2));
+}
+
+/// Sugar changes which variable a message names, and an include which file.
+fn without_names(log: &str) -> String {
+    let plain = |line: &str| {
+        let line = line.split(" attempt to ").next().unwrap_or_default();
+        match line.split_once("part").and_then(|(before, rest)| Some((before, rest.split_once(".mad:")?.1))) {
+            Some((before, after)) => format!("{before}program:{after}\n"),
+            None => format!("{line}\n"),
+        }
+    };
+    log.lines().map(plain).collect()
+}
+
+fn compare_twins(seeds: impl Iterator<Item = u64>) {
+    const JIT_SETTINGS: [&str; 2] = ["'hotloop=56', 'hotexit=10'", "'hotloop=1', 'hotexit=1'"];
+    let (bench, mut compiler) = (Bench::new(), Compiler::default());
+    let (mut compared, mut failing) = (0, 0);
+    for seed in seeds {
+        let twins = generator::twins(seed);
+        let Ok(reference) = bench.by_luajit(&twins.lua) else { continue };
+        let source = Source::text("program", Language::Mad, twins.mad.as_bytes());
+        let compiled = compiler.compile_with(&source, &Options::default(), &twins);
+        let dump = compiled.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{}", twins.lua)).bytecode;
+        let ours = || bench.runtime.load(&Source::text("program", Language::Mad, &dump)).unwrap().function;
+        // Loading ours first puts its map of lines in place of the last program's.
+        let runs =
+            JIT_SETTINGS.map(|settings| (format!("jit.on() jit.flush() jit.opt.start({settings})"), ours()));
+        let expected = without_names(&bench.run(reference, "jit.off() jit.flush()"));
+        for (setup, function) in runs {
+            let actual = without_names(&bench.run(function, &setup));
+            let traced_twin = || without_names(&bench.run(bench.by_luajit(&twins.lua).unwrap(), &setup));
+            let difference = actual.lines().zip(expected.lines()).find(|(ours, theirs)| ours != theirs);
+            assert!(
+                actual == expected || actual == traced_twin(),
+                "seed {seed}, {setup}: {difference:?}\n{}",
+                twins.lua
+            );
+        }
+        compared += 1;
+        failing += usize::from(expected.contains("program:"));
+    }
+    println!("{compared} twins compared");
+    assert!(failing > compared / 10 && compared > failing, "{failing} of {compared} programs raise an error");
+}
+
+#[test]
+fn even_seeds_in_mad_behave_as_their_twins() {
+    compare_twins((first_program()..program_count()).step_by(2));
+}
+
+#[test]
+fn odd_seeds_in_mad_behave_as_their_twins() {
+    compare_twins((first_program() + 1..program_count()).step_by(2));
 }

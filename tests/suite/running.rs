@@ -117,3 +117,10 @@ fn a_closed_pipe_or_a_full_disk_ends_cleanly() {
     shell("echo 'x=1' | \"$0\" build - -o /dev/full")
         .fails(&["/dev/full: error: cannot write it: No space left"]);
 }
+
+#[test]
+fn an_error_in_a_finalizer_is_shown() {
+    let source =
+        "getmetatable(newproxy(true)).__gc = function() error 'late' end collectgarbage() print 'on'";
+    assert_eq!(run("t.lua", source).ends(0, &["ERROR in finalizer: t.lua:1: late"]).stdout, "on\n");
+}

@@ -1,5 +1,6 @@
 //! Follows every path through a function, to find the faults that may show only in compiled traces:
-//! reading a register that a jump declared free, and returning with an upvalue still open.
+//! reading a register that a jump declared free, leaving a gap below a live one, and returning with an
+//! upvalue still open.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -117,6 +118,13 @@ impl Walk<'_> {
         Ok(())
     }
 
+    /// Above the live registers, the trace recorder still has what earlier calls left there, their frames too.
+    /// It forgets that in one skipped register, and in more only for `Mov`. The rest would enter a snapshot.
+    fn leaves_no_gap(&self, target: usize) -> Check {
+        let far_below = self.state.written.intersection(Registers::below(target.saturating_sub(2)));
+        require(target < 2 || far_below != self.state.written, "a write skips over unused registers")
+    }
+
     fn free_from(&mut self, first: usize) {
         self.state.written = self.state.written.intersection(Registers::below(first));
     }
@@ -146,16 +154,14 @@ impl Walk<'_> {
             self.free_from(jump.a().into());
             let mut taken = self.state;
             if op.operands()[0] == Operand::Write {
+                self.leaves_no_gap(a)?;
                 taken.written.insert(a);
             }
             self.arrive(jump.target(pc + 1) as usize, taken);
             return Ok(Some(pc + 2));
         }
-        if op.operands()[0] == Operand::Write && op != Op::Mov {
-            // The trace compiler forgets stale values in one skipped register, and in more only for `Mov`.
-            let is_adjacent =
-                self.state.written.intersection(Registers::below(a.saturating_sub(2))) != self.state.written;
-            require(a < 2 || is_adjacent, "a write skips over unused registers")?;
+        if op.operands()[0] == Operand::Write && op != Op::Mov || matches!(op, Op::KNil | Op::VArg) {
+            self.leaves_no_gap(a)?;
         }
         self.use_registers(this, op, results)?;
         match op {
@@ -167,7 +173,15 @@ impl Walk<'_> {
                 self.arrive(target, self.state);
                 return Ok(None);
             }
-            Op::ForI | Op::ForL | Op::IterL => self.arrive(target, self.state),
+            Op::ForI => {
+                let written = self.state.written.intersection(Registers::below(a));
+                self.arrive(target, State { written, ..self.state });
+            }
+            Op::ForL | Op::IterL => {
+                self.arrive(target, self.state);
+                // The end of a loop frees its control registers.
+                self.free_from(if op == Op::ForL { a } else { a - 3 });
+            }
             _ => {}
         }
         Ok(Some(pc + 1))
@@ -201,7 +215,10 @@ impl Walk<'_> {
             Op::VArg => self.produce(a, b),
             Op::RetM => self.read(a..a + d).and(follows(a + d)),
             Op::Ret | Op::Ret1 => self.read(a..a + d - 1),
-            Op::TSetM => self.read(a - 1..a).and(follows(a)),
+            Op::TSetM => {
+                self.free_from(a);
+                self.read(a - 1..a).and(follows(a))
+            }
             Op::KNil => self.write(a..d + 1),
             Op::ForI | Op::ForL => self.read(a..a + 3).and(self.write(a + 3..a + 4)),
             Op::IterL => self.read(a..a + 1),
@@ -209,7 +226,11 @@ impl Walk<'_> {
                 self.free_from(a);
                 Ok(())
             }
-            Op::Cat => self.read(b..c + 1).and(self.write(a..a + 1)),
+            Op::Cat => {
+                self.read(b..c + 1)?;
+                self.free_from(b);
+                self.write(a..a + 1)
+            }
             Op::FNew => {
                 if let Constant::Function(child) = self.proto.constants[d] {
                     for (capture, _) in &self.dump.protos[child].upvalues {

@@ -21,7 +21,25 @@ return function(chunk)
     __index = traced("index", 3), __newindex = traced("newindex"), __add = traced("add", 4),
     __concat = traced("concat", "c"), __lt = traced("lt", true), __call = traced("call", 5),
   })
+  -- Its answers change from call to call, so that traces through them take side exits.
+  local turn = 0
+  local function shifting(usual, rare)
+    return function()
+      turn = turn + 1
+      if turn % 3 == 0 then return rare end
+      return usual
+    end
+  end
+  local shifty = setmetatable({}, {
+    __index = shifting(1, 2.5), __newindex = shifting(), __add = shifting(2, "3"), __len = shifting(1, 2),
+    __concat = shifting("s", ""), __lt = shifting(true, false), __call = shifting(4, 0.5),
+  })
+  local function are_numbers(a, b, c)
+    return type(a) == "number" and type(b) == "number" and type(c or 0) == "number"
+  end
   setfenv(chunk, {
+    shifty = shifty, are_numbers = are_numbers, range = ("")["(range)"],
+    apply = function(a, b, c, d) if d then return d(a, b, c) end return c(a, b) end,
     gn = 2, gs = "g", gt = { 1, 2, n = 3 }, meta = meta, out = out,
     echo = function(...) return ... end,
     nothing = function() end,

@@ -3,7 +3,12 @@
 //! Expressions are mostly well typed, so that programs get far; the rest raise errors. Line breaks fall
 //! between any two tokens, so that every error's line is put to the test.
 
+mod twins;
+
 use fastrand::Rng;
+
+use self::twins::Twin;
+pub use self::twins::twins;
 
 /// Runs a chunk in a fresh environment and gives all that it printed, then its results or its error.
 pub const HARNESS: &str = include_str!("harness.lua");
@@ -28,22 +33,38 @@ pub struct Generator {
     budget: i32,
     in_loop: bool,
     vararg: bool,
+    /// The same program in MAD, if that is wanted.
+    twin: Option<Twin>,
 }
 
 pub fn program(seed: u64) -> String {
-    let globals = [("gn", Number), ("gs", Text), ("gt", Table), ("echo", Function), ("absent", Any)];
-    let variables = globals.map(|(name, kind)| (name.to_string(), kind)).into();
-    let (rng, out, labels) = (Rng::with_seed(seed), String::new(), Vec::new());
-    let mut generator =
-        Generator { rng, out, variables, labels, names: 0, budget: 40, in_loop: false, vararg: true };
-    while generator.budget > 0 {
-        generator.statement(3);
-    }
-    generator.write("return $L");
-    generator.out
+    Generator::generate(seed, None).out
 }
 
 impl Generator {
+    fn generate(seed: u64, twin: Option<Twin>) -> Self {
+        let globals = [("gn", Number), ("gs", Text), ("gt", Table), ("echo", Function), ("absent", Any)];
+        let variables = globals.map(|(name, kind)| (name.to_string(), kind)).into();
+        let (rng, out, labels) = (Rng::with_seed(seed), String::new(), Vec::new());
+        let mut generator = Generator {
+            rng,
+            out,
+            variables,
+            labels,
+            names: 0,
+            budget: 40,
+            in_loop: false,
+            vararg: true,
+            twin,
+        };
+        generator.pad_constants();
+        while generator.budget > 0 {
+            generator.statement(3);
+        }
+        generator.write("return $L");
+        generator
+    }
+
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.rng.usize(..choices.len())]
     }
@@ -70,13 +91,16 @@ impl Generator {
                         self.pick(&["$A", "$A , $A", "$N , $A , $f ( $A , $N )", "$A , $..", "$f ( $.. )"]);
                     self.expand(list, depth.saturating_sub(1));
                 }
-                "$.." => self.out.push_str(if self.vararg { "... " } else { "nil " }),
+                "$.." => self.put(if self.vararg { "... " } else { "nil " }),
+                // Next to a string, `..` never makes a range.
+                ".." if self.twin.is_some() => self.put(".. '' .. "),
+                _ if let Some((mad, lua)) = word.split_once('|') => self.put_each(mad, lua),
                 "$B" => self.block(depth),
                 _ => {
                     // LuaJIT's lookahead shifts the line of a name that starts a table field.
                     let starts_field = self.out.trim_end().ends_with(['{', ',', ';']);
-                    self.out.push_str(word);
-                    self.out.push(if self.rng.usize(..7) == 0 && !starts_field { '\n' } else { ' ' });
+                    self.put(word);
+                    if self.rng.usize(..7) == 0 && !starts_field { self.break_line() } else { self.put(" ") }
                 }
             }
         }
@@ -102,6 +126,9 @@ impl Generator {
         if self.rng.u32(..depth + 2) == 0 {
             let name = self.variable(kind);
             return self.expand(&name, 0);
+        }
+        if self.twin.is_some() && depth > 0 && self.rng.usize(..4) == 0 {
+            return self.sweet_expression(kind, depth - 1);
         }
         let pattern = self.pick(match (kind, depth) {
             (Number, 0) => &["0", "1", "2", "7", "255", "256", "0.5", "40000", "1e100", "0x10", "- 3"],
@@ -179,10 +206,15 @@ impl Generator {
     }
 
     fn function_body(&mut self, depth: u32) {
+        self.parameters_and_block(["( ", ")"], depth);
+    }
+
+    fn parameters_and_block(&mut self, [open, close]: [&str; 2], depth: u32) {
         let outer = (self.in_loop, self.vararg, std::mem::take(&mut self.labels), self.variables.len());
         let parameter = self.fresh();
         (self.in_loop, self.vararg) = (false, self.rng.bool());
-        self.write(&format!("( {parameter} {}) tick()", if self.vararg { ", ... " } else { "" }));
+        self.write(&format!("{open}{parameter} {}{close} tick()", if self.vararg { ", ... " } else { "" }));
+        self.pad_constants();
         self.variables.push((parameter, Any));
         self.statements(depth);
         let ending = self.pick(&["end", "return $L end", "return $A end", "return end"]);
@@ -258,6 +290,9 @@ impl Generator {
 
     fn statement(&mut self, depth: u32) {
         self.budget -= 1;
+        if self.twin.is_some() && self.rng.usize(..4) == 0 {
+            return self.sweet_statement(depth);
+        }
         let [number, text, any] = [Number, Text, Any].map(|kind| self.variable(kind));
         let inner = depth.saturating_sub(1);
         match self.rng.usize(..if depth == 0 { 12 } else { 22 }) {
