@@ -57,12 +57,7 @@ fn read_line(line: &[u8], table: &mut Table, has_types: &mut bool) -> Result<(),
     };
     match line {
         [] | [b'#' | b'!', ..] => {}
-        [b'@', rest @ ..] => {
-            let [name, format, values @ ..] = &words(rest)?[..] else {
-                return Err("a header line needs a name and a format".into());
-            };
-            table.header.push((name.to_vec(), cell(&values.join(&b' '), kind_of(format)?)?));
-        }
+        [b'@', rest @ ..] => table.header.extend(header_entry(rest)),
         [b'*', names @ ..] if table.columns.is_empty() => {
             let mut seen = std::collections::HashSet::new();
             for name in words(names)? {
@@ -95,6 +90,19 @@ fn read_line(line: &[u8], table: &mut Table, has_types: &mut bool) -> Result<(),
         }
     }
     Ok(())
+}
+
+/// MAD-X never reads a header's values, so files hold all sorts there. What is no number is kept as text.
+fn header_entry(line: &[u8]) -> Option<(Vec<u8>, Cell)> {
+    let plain_words = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    let words = words(line).unwrap_or_else(|_| plain_words());
+    let format = words.iter().skip(1).position(|word| word.starts_with(b"%"));
+    let (key, kind, values) = match format {
+        Some(at) => (&words[..=at], kind_of(words[at + 1]).unwrap_or(Kind::Text), &words[at + 2..]),
+        None => (words.get(..1)?, Kind::Text, &words[1..]),
+    };
+    let text = values.join(&b' ');
+    Some((key.join(&b' '), cell(&text, kind).unwrap_or(Cell::Text(text))))
 }
 
 /// Split at spaces, with quotes removed.

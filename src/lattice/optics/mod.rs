@@ -39,7 +39,7 @@ pub struct Beam {
     pub thin_focusing: bool,
     /// Whether the matrix around an orbit is made symplectic again.
     pub symplectify: bool,
-    /// Take the chromaticities from the tunes of the coupled modes, not from the two planes alone.
+    /// Take the chromaticities from the coupled tunes at two values of `deltap`, as MAD-X's `chrom` does.
     pub coupled_chromaticity: bool,
 }
 
@@ -187,12 +187,9 @@ impl<'a> Line<'a> {
         let [above, below] = [STEP, -STEP].map(|step| {
             let along = |i: usize| start.dispersion.get(i).copied().unwrap_or(f64::from(i == PT));
             let turn = self.turn(from_fn(|i| start.orbit[i] + step * along(i)), false).1;
-            match self.beam.coupled_chromaticity {
-                true => modes::decouple(&turn).map(|(_, modes)| modes.map(|mode| mode[0][0] + mode[1][1])),
-                false => Ok([0, 2].map(|i| turn[i][i] + turn[i + 1][i + 1])),
-            }
+            [0, 2].map(|i| turn[i][i] + turn[i + 1][i + 1])
         });
-        let (above, below, (_, modes)) = (above?, below?, modes::decouple(turn)?);
+        let (_, modes) = modes::decouple(turn)?;
         Ok(from_fn(|k| (below[k] - above[k]) / (4.0 * STEP * TAU * modes::advance(&modes[k]).1)))
     }
 
@@ -252,6 +249,15 @@ impl Point {
     }
 }
 
+/// The tunes' change with `deltap`, scaled to one with pt.
+fn tune_slopes(line: &Line<'_>, start: &Start, tunes: [f64; 2]) -> Result<[f64; 2], Fault> {
+    const STEP: f64 = 1e-6;
+    let beam = Beam { deltap: line.beam.deltap + STEP, coupled_chromaticity: false, ..line.beam.clone() };
+    let shifted = twiss(line.rows, &beam, start)?.rows;
+    let shifted = shifted.last().map_or(tunes, |&values| Point::from_values(values).phase);
+    Ok(from_fn(|k| (shifted[k] - tunes[k]) / (STEP * line.reference.beta)))
+}
+
 pub fn twiss(rows: &[Row<'_>], beam: &Beam, start: &Start) -> Result<Optics, Fault> {
     let mut line = Line::new(rows, beam, 0.0);
     if beam.deltap != 0.0 && line.length > 0.0 {
@@ -260,11 +266,15 @@ pub fn twiss(rows: &[Row<'_>], beam: &Beam, start: &Start) -> Result<Optics, Fau
     let periodic = start.is_periodic().then(|| line.periodic(start.guess)).transpose()?;
     let (defaults, turn) =
         (periodic.map_or([0.0; 21], |(point, _)| point.values(0.0)), periodic.map(|(_, turn)| turn));
-    let start = Point::from_values(from_fn(|index| start.given[index].unwrap_or(defaults[index])));
-    let table = line.propagate(&start)?;
-    let end = table.last().map_or(start, |&values| Point::from_values(values));
+    let first = Point::from_values(from_fn(|index| start.given[index].unwrap_or(defaults[index])));
+    let table = line.propagate(&first)?;
+    let end = table.last().map_or(first, |&values| Point::from_values(values));
     let compaction = turn.map_or(0.0, |turn| line.compaction(end.dispersion, &turn));
-    let [dq1, dq2] = periodic.map_or(Ok([0.0; 2]), |(point, turn)| line.chromaticities(&point, &turn))?;
+    let [dq1, dq2] = match periodic {
+        _ if beam.coupled_chromaticity => tune_slopes(&line, start, end.phase)?,
+        Some((point, turn)) => line.chromaticities(&point, &turn)?,
+        None => [0.0; 2],
+    };
     let column = |name| COLUMNS.iter().position(|&known| known == name).expect("a known column");
 
     let largest = |name| {
@@ -277,7 +287,7 @@ pub fn twiss(rows: &[Row<'_>], beam: &Beam, start: &Start) -> Result<Optics, Fau
         if compaction.abs() < 1e-16 { 0.0 } else { compaction.signum() / compaction.abs().sqrt() };
     #[rustfmt::skip]
     let summary = vec![
-        ("length", line.length), ("orbit5", 0.0 - start.orbit[T]), ("alfa", compaction), ("gammatr", transition),
+        ("length", line.length), ("orbit5", 0.0 - first.orbit[T]), ("alfa", compaction), ("gammatr", transition),
         ("q1", end.phase[0]), ("dq1", dq1), ("betxmax", largest("betx")), ("dxmax", largest("dx")),
         ("dxrms", rms(column("dx"))), ("xcomax", largest("x")), ("xcorms", rms(column("x"))),
         ("q2", end.phase[1]), ("dq2", dq2), ("betymax", largest("bety")), ("dymax", largest("dy")),

@@ -96,6 +96,7 @@ impl Point {
         let home = usize::from(determinant(&block(&frame, 0, 0)) < 1e-12);
         let modes = [block(&frame, home, 0), block(&frame, 1 - home, 1)];
         let areas = modes.each_ref().map(determinant);
+        let coupling = scaled(-1.0 / areas[0], &product(&block(&frame, 1 - home, 0), &conjugate(&modes[0])));
         Self {
             beta: from_fn(|k| (modes[k][0][0].powi(2) + modes[k][0][1].powi(2)) / areas[k]),
             alpha: from_fn(|k| {
@@ -104,7 +105,8 @@ impl Point {
             phase: modes.map(|mode| mode[0][1].atan2(mode[0][0]) / std::f64::consts::TAU),
             orbit: particle.map(|jet| jet.value),
             dispersion: from_fn(|i| frame[i][PT]),
-            coupling: scaled(-1.0 / areas[0], &product(&block(&frame, 1 - home, 0), &conjugate(&modes[0]))),
+            // With the planes exchanged, the matrix is still that from the horizontal to the vertical.
+            coupling: if home == 0 { coupling } else { scaled(-1.0, &conjugate(&coupling)) },
         }
     }
 }

@@ -42,7 +42,8 @@ pub fn column(rows: &[Row<'_>], name: &str, direction: f64) -> Option<Vec<f64>> 
             let own = row.get(if name == "e1" { E1 } else { E2 });
             own + if row.kind == Kind::RBend { direction * row.get(Angle) / 2.0 } else { 0.0 }
         }),
-        ("tilt" | "h2" | "hgap" | "fint" | "volt" | "lag" | "freq" | "harmon", _) => {
+        ("volt", _) => each(direction, &|row| row.get(Volt)),
+        ("tilt" | "h2" | "hgap" | "fint" | "lag" | "freq" | "harmon", _) => {
             let attribute = Attribute::named(name)?;
             each(1.0, &|row| row.get(attribute))
         }
