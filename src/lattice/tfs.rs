@@ -133,12 +133,23 @@ fn kind_of(format: &[u8]) -> Result<Kind, String> {
     }
 }
 
+/// As `set, format = "A"` writes numbers.
+fn hexadecimal(text: &str) -> Option<f64> {
+    let text = text.to_ascii_lowercase();
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let (digits, exponent) = text.trim_start_matches(['+', '-']).strip_prefix("0x")?.split_once('p')?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = u64::from_str_radix(&[whole, fraction].concat(), 16).ok()? as f64;
+    let scale = f64::from(exponent.parse::<i32>().ok()?).exp2();
+    Some(sign * mantissa * (-4.0 * fraction.len() as f64).exp2() * scale)
+}
+
 fn cell(word: &[u8], kind: Kind) -> Result<Cell, String> {
     if kind == Kind::Text {
         return Ok(Cell::Text(word.to_vec()));
     }
     let text = readable(word);
-    parse_decimal(&text).map(Cell::Number).ok_or_else(|| {
+    parse_decimal(&text).or_else(|| hexadecimal(&text)).map(Cell::Number).ok_or_else(|| {
         let advice = if text.contains(',') { " (the decimal mark is a point)" } else { "" };
         format!("`{}` is not a number{advice}", text.chars().take(40).collect::<String>())
     })

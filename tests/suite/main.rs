@@ -15,6 +15,7 @@ mod limits;
 mod listings;
 mod madx;
 mod madx_from_mad;
+mod madx_meaning;
 mod madx_reading;
 #[cfg(unix)]
 mod manual;

@@ -287,7 +287,8 @@ pub fn twiss(rows: &[Row<'_>], beam: &Beam, start: &Start) -> Result<Optics, Fau
         if compaction.abs() < 1e-16 { 0.0 } else { compaction.signum() / compaction.abs().sqrt() };
     #[rustfmt::skip]
     let summary = vec![
-        ("length", line.length), ("orbit5", 0.0 - first.orbit[T]), ("alfa", compaction), ("gammatr", transition),
+        ("length", line.length), ("orbit5", 0.0 - first.orbit[T]), ("alfa", compaction),
+        ("gammatr", transition),
         ("q1", end.phase[0]), ("dq1", dq1), ("betxmax", largest("betx")), ("dxmax", largest("dx")),
         ("dxrms", rms(column("dx"))), ("xcomax", largest("x")), ("xcorms", rms(column("x"))),
         ("q2", end.phase[1]), ("dq2", dq2), ("betymax", largest("bety")), ("dymax", largest("dy")),

@@ -14,11 +14,11 @@ fn integrated(row: &Row<'_>, order: usize, is_skew: bool) -> f64 {
     if row.kind == Kind::Multipole {
         return row.entry(if is_skew { Ksl } else { Knl }, order);
     }
+    // MAD-X shows the plain strength of a magnet without length.
+    let length = if row.length == 0.0 { 1.0 } else { row.length };
     match (order, is_skew) {
-        (0, false) => row.length * row.get(K0),
-        (1..=3, _) => {
-            row.length * row.get([[K1, K1s], [K2, K2s], [K3, K3s]][order - 1][usize::from(is_skew)])
-        }
+        (0, false) => length * row.get(K0),
+        (1..=3, _) => length * row.get([[K1, K1s], [K2, K2s], [K3, K3s]][order - 1][usize::from(is_skew)]),
         _ => 0.0,
     }
 }
