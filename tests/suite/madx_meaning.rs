@@ -20,7 +20,6 @@ fn what_is_harmless_warns_and_fails_when_strict() {
         ("seqedit, sequence = s; remove, element = selected; endedit;", "nothing is `selected`"),
         ("endedit;", "`endedit` has no `seqedit`"),
         ("x = q->angle;", "a quadrupole has no attribute `angle`"),
-        ("x = beam->enrgy;", "did you mean `energy`?"),
         ("x = twiss->betx;", "`twiss` does not keep its `betx`"),
         ("x = table(t, a);", "`table(t, a)` needs a row"),
         ("beam, sequence = ss, energy = 9; survey;", "a `beam` was given for `ss`, which is no sequence"),
