@@ -57,12 +57,7 @@ fn read_line(line: &[u8], table: &mut Table, has_types: &mut bool) -> Result<(),
     };
     match line {
         [] | [b'#' | b'!', ..] => {}
-        [b'@', rest @ ..] => {
-            let [name, format, values @ ..] = &words(rest)?[..] else {
-                return Err("a header line needs a name and a format".into());
-            };
-            table.header.push((name.to_vec(), cell(&values.join(&b' '), kind_of(format)?)?));
-        }
+        [b'@', rest @ ..] => table.header.extend(header_entry(rest)),
         [b'*', names @ ..] if table.columns.is_empty() => {
             let mut seen = std::collections::HashSet::new();
             for name in words(names)? {
@@ -97,6 +92,19 @@ fn read_line(line: &[u8], table: &mut Table, has_types: &mut bool) -> Result<(),
     Ok(())
 }
 
+/// MAD-X never reads a header's values, so files hold all sorts there. What is no number is kept as text.
+fn header_entry(line: &[u8]) -> Option<(Vec<u8>, Cell)> {
+    let plain_words = || line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    let words = words(line).unwrap_or_else(|_| plain_words());
+    let format = words.iter().skip(1).position(|word| word.starts_with(b"%"));
+    let (key, kind, values) = match format {
+        Some(at) => (&words[..=at], kind_of(words[at + 1]).unwrap_or(Kind::Text), &words[at + 2..]),
+        None => (words.get(..1)?, Kind::Text, &words[1..]),
+    };
+    let text = values.join(&b' ');
+    Some((key.join(&b' '), cell(&text, kind).unwrap_or(Cell::Text(text))))
+}
+
 /// Split at spaces, with quotes removed.
 fn words(line: &[u8]) -> Result<Vec<&[u8]>, String> {
     let (mut words, mut rest) = (Vec::new(), line.trim_ascii_start());
@@ -125,12 +133,23 @@ fn kind_of(format: &[u8]) -> Result<Kind, String> {
     }
 }
 
+/// As `set, format = "A"` writes numbers.
+fn hexadecimal(text: &str) -> Option<f64> {
+    let text = text.to_ascii_lowercase();
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let (digits, exponent) = text.trim_start_matches(['+', '-']).strip_prefix("0x")?.split_once('p')?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = u64::from_str_radix(&[whole, fraction].concat(), 16).ok()? as f64;
+    let scale = f64::from(exponent.parse::<i32>().ok()?).exp2();
+    Some(sign * mantissa * (-4.0 * fraction.len() as f64).exp2() * scale)
+}
+
 fn cell(word: &[u8], kind: Kind) -> Result<Cell, String> {
     if kind == Kind::Text {
         return Ok(Cell::Text(word.to_vec()));
     }
     let text = readable(word);
-    parse_decimal(&text).map(Cell::Number).ok_or_else(|| {
+    parse_decimal(&text).or_else(|| hexadecimal(&text)).map(Cell::Number).ok_or_else(|| {
         let advice = if text.contains(',') { " (the decimal mark is a point)" } else { "" };
         format!("`{}` is not a number{advice}", text.chars().take(40).collect::<String>())
     })
