@@ -185,6 +185,17 @@ class Bench:
             if ours.output not in theirs.output:
                 raise RuntimeError(f"{work}: {ours.output!r} is not MAD-X's result")
 
+    def bulk(self) -> None:
+        """MAD-X runs the small jobs only, since it takes many minutes for some of the large."""
+        tables = {count: self.file(f"{count}.tfs", inputs.long_table(count)) for count in (10_000, 100_000)}
+        small_jobs, large_jobs = (inputs.bulk_jobs(count, str(table)) for count, table in tables.items())
+        for name in small_jobs:
+            small, large = self.file("small.madx", small_jobs[name]), self.file("large.madx", large_jobs[name])
+            commands = [self.madc(small), self.madc(large), self.madx(f'call, file="{small}";')]
+            ours, larger, theirs = side_by_side(commands, 3)
+            self.table.row(f"{name}, 10,000", "MAD-X", ours, theirs, 1)
+            self.table.row(f"{name}, 100,000", "madc, 10,000", larger, ours, 20)
+
     def size(self) -> None:
         for name in inputs.LARGE_PROGRAMS:
             scripts = [self.file(f"large{size}.mad", inputs.large_program(name, size * 10**6)) for size in (30, 3)]
@@ -238,6 +249,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.export,
     Bench.growth,
     Bench.loops,
+    Bench.bulk,
     Bench.size,
     Bench.thesis,
 ]

@@ -86,3 +86,38 @@ while (i < 200) {
   i = i + 1;
 }
 """
+
+
+EDITS = {
+    "`install`": "install, element=m{n}, class=mk, at=0.3, from=e{n};",
+    "`move`": "move, element=e{n}, by=0.1;",
+    "`remove`": "remove, element=e{n};",
+    "`replace`": "replace, element=e{n}, by=mk;",
+}
+LOOKUPS = {
+    "`tabindex`": "x = tabindex(t, name, e{n});",
+    "`fill` with a look-up": "setvars, table=t, row={n}; x = 2 * table(t, e{n}, x); fill, table=t, row={n};",
+}
+
+
+def numbered(statement: str, count: int) -> str:
+    return "".join(statement.format(n=n) + "\n" for n in range(1, count + 1))
+
+
+def long_sequence(count: int) -> str:
+    head = f"beam; q: quadrupole, l=0.1; mk: marker; s: sequence, l={count + 2};\n"
+    return head + numbered("e{n}: q, at={n};", count) + "endsequence;\n"
+
+
+def long_table(count: int) -> str:
+    return '@ TYPE %04s "USER"\n* NAME X\n$ %s %le\n' + numbered('"E{n}" 1', count)
+
+
+def bulk_jobs(count: int, table: str) -> dict[str, str]:
+    """Jobs that do one thing to each of `count` elements or rows. `table` is a file with `long_table`."""
+    lattice = long_sequence(count)
+    jobs = {name: f"{lattice}seqedit, sequence=s;\n{numbered(edit, count)}endedit;" for name, edit in EDITS.items()}
+    jobs |= {name: f'readtable, file="{table}", table=t;\n{numbered(each, count)}' for name, each in LOOKUPS.items()}
+    patterns = numbered('select, flag=survey, pattern="^e{n}.*7$", column=name, s;', 100)
+    jobs["100 `select` patterns"] = f'{lattice}use, sequence=s;\n{patterns}survey, file="{table}.out";'
+    return jobs

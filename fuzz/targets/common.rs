@@ -16,9 +16,10 @@ impl Files for Echo<'_> {
 
 /// Compiling must end in a diagnostic that renders, or in bytecode that verifies.
 pub fn compile(text: &[u8], language: Language) {
+    let options = Options { lenient: text.len() % 2 == 1, ..Options::default() };
     match Compiler::default().compile_with(
         &Source::text("fuzz", language, text),
-        &Options::default(),
+        &options,
         &Echo(text),
     ) {
         Ok(compiled) => {

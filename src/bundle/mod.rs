@@ -2,12 +2,14 @@
 
 mod locate;
 mod scan;
+mod stored;
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 use self::locate::{Located, Locator, Rooted};
 use self::scan::{Reference, Target};
+pub use self::stored::{packed_dumps, stored_language};
 use crate::runtime::{self, library};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source, lowering};
 
@@ -63,6 +65,8 @@ pub struct Bundle {
     pub warnings: Vec<Diagnostic>,
     /// Why it runs only in madc, if it does.
     pub needs_madc: Option<String>,
+    /// Whether all that it loads could be followed.
+    pub is_complete: bool,
     /// All that was read.
     pub sources: Vec<PathBuf>,
 }
@@ -94,7 +98,13 @@ pub fn pack(request: Request<'_>) -> Result<Bundle, Failure> {
         records: BTreeMap::new(),
         waiting: VecDeque::new(),
         seen_modules: HashSet::new(),
-        bundle: Bundle { bytecode: Vec::new(), warnings: Vec::new(), needs_madc: None, sources: Vec::new() },
+        bundle: Bundle {
+            bytecode: Vec::new(),
+            warnings: Vec::new(),
+            needs_madc: None,
+            is_complete: true,
+            sources: Vec::new(),
+        },
     };
     runtime::read(request.entry)?;
     packer.add("entry", String::new(), &packer.locator.file(request.entry), request.language)?;
@@ -158,7 +168,9 @@ impl Packer<'_> {
         Ok(compiled.bytecode)
     }
 
+    /// Of something that cannot be followed.
     fn warn(&mut self, place: String, message: String) {
+        self.bundle.is_complete = false;
         self.bundle
             .warnings
             .push(Diagnostic { severity: Severity::Warning, ..Diagnostic::about_file(place, message) });

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use super::{Outcome, console};
+use super::{Outcome, console, redirected};
 use crate::runtime::{Runtime, Settings};
 use crate::{Language, Options, suggest};
 
@@ -190,6 +190,9 @@ pub struct Run {
     /// What the programs find in `arg` and `...`
     #[arg(value_name = "ARGS", last = true)]
     pub arguments: Vec<OsString>,
+    /// Nothing on the command line says what standard input holds.
+    #[arg(skip)]
+    pub may_be_given_madx: bool,
 }
 
 #[derive(Args)]
@@ -334,14 +337,27 @@ pub struct Test {
     pub behaviour: Behaviour,
 }
 
+fn is_madx(script: &Path, chosen: Option<Language>) -> bool {
+    let stored = || script.is_file().then(|| crate::bundle::stored_language(script)).flatten();
+    chosen.or(Language::of_path(script)).or_else(stored) == Some(Language::MadX)
+}
+
 pub fn parse(words: &[OsString]) -> Outcome<Command> {
-    let script_run = |settings, script: &[OsString]| {
+    let script_run = |mut settings: RunSettings, script: &[OsString]| {
         let (files, arguments) = script.split_at(script.len().min(1));
-        Command::Run(Run {
-            files: files.iter().map(PathBuf::from).collect(),
-            settings,
-            arguments: arguments.to_vec(),
-        })
+        let (mut files, language) =
+            (Vec::from_iter(files.iter().map(PathBuf::from)), &mut settings.behaviour.compilation.language);
+        // MAD-X has no arguments, so what follows its file is more files and options.
+        if !arguments.is_empty() && is_madx(&files[0], *language) {
+            let as_run = [&[words[0].clone(), "run".into()], &words[1..]].concat();
+            return Cli::parse_from(as_run).command.expect("`run` is a command");
+        }
+        let may_be_given_madx =
+            files.is_empty() && language.is_none() && settings.code.is_empty() && !settings.interactive;
+        if may_be_given_madx && redirected::is_madx_file() {
+            (files, *language) = (vec!["-".into()], Some(Language::MadX));
+        }
+        Command::Run(Run { files, settings, arguments: arguments.to_vec(), may_be_given_madx })
     };
     // No command has a dot or a slash, and a script starts sooner if clap is not set up at all.
     if let Some(first) = words.get(1).map(|word| word.as_encoded_bytes())

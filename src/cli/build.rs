@@ -9,6 +9,7 @@ use madc_bytecode::stamp;
 
 use super::arguments::{Build, Target};
 use super::batch::{self, Input};
+use super::outputs::{self, Kind};
 use super::progress::Progress;
 use super::{Outcome, Stop, console, depfile};
 use crate::{
@@ -26,6 +27,9 @@ pub fn build(build: &Build) -> Outcome {
     let (inputs, errors) = batch::find_sources(&build.batch.paths, &options);
     errors.iter().for_each(console::report);
     let jobs = plan(build, &inputs)?;
+    let depfile = build.depfile.as_deref().map(|path| (path, Kind::Depfile));
+    let written = jobs.iter().map(|job| (&*job.output, Kind::Built)).chain(depfile);
+    outputs::vet(written, jobs.iter().map(|job| job.source))?;
 
     if build.target == Target::Madng {
         if options.lambda_tables {
@@ -88,18 +92,6 @@ fn plan<'a>(build: &Build, inputs: &'a [Input]) -> Outcome<Vec<Job<'a>>> {
                 let [first, second, output] = [other, &input.path, &output].map(|path| path.display());
                 return Err(console::fault(format!(
                     "{first} and {second} would both be built to {output}; rename one"
-                )));
-            }
-            None if is_one_file && Disk.identity(&output) == Disk.identity(&input.path) => {
-                return Err(console::usage(format!(
-                    "the output would overwrite its source, {}",
-                    input.path.display()
-                )));
-            }
-            None if Language::of_path(&output).is_some() => {
-                let name = output.display();
-                return Err(console::usage(format!(
-                    "{name} is named like a source; bytecode goes in a .ljbc file"
                 )));
             }
             None => jobs.push(Job { source: &input.path, output }),

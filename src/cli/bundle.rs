@@ -5,10 +5,11 @@ use std::path::Path;
 use mlua::{BString, Table};
 
 use super::arguments::{Bundle, Compilation};
+use super::outputs::{self, Kind};
 use super::{Outcome, console, depfile, executable};
 use crate::bundle::{self, Request};
 use crate::runtime::{Runtime, Settings, output};
-use crate::{Disk, Files, Language, Options};
+use crate::{Failure, Options};
 
 /// Reports the warnings.
 pub fn pack(
@@ -17,21 +18,31 @@ pub fn pack(
     compilation: &Compilation,
     strip: bool,
 ) -> Outcome<bundle::Bundle> {
-    let runtime = Runtime::new(Settings::default(), |_| {})?;
-    let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
-    let (language, options) =
-        (compilation.language_of(entry), &Options { strip, ..compilation.all_options(true)? });
-    let bundle = bundle::pack(Request { entry, language, with, module_path: module_path.into(), options })?;
+    let bundle = pack_quietly(entry, with, compilation, strip)??;
     bundle.warnings.iter().for_each(console::report);
     Ok(bundle)
 }
 
+pub fn pack_quietly(
+    entry: &Path,
+    with: &[String],
+    compilation: &Compilation,
+    strip: bool,
+) -> Outcome<Result<bundle::Bundle, Failure>> {
+    let runtime = Runtime::new(Settings::default(), |_| {})?;
+    let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
+    let (language, options) =
+        (compilation.language_of(entry), &Options { strip, ..compilation.all_options(true)? });
+    Ok(bundle::pack(Request { entry, language, with, module_path: module_path.into(), options }))
+}
+
 pub fn bundle(arguments: &Bundle) -> Outcome {
     let path = &arguments.output;
+    let own = (&**path, if arguments.exe { Kind::Executable } else { Kind::Bytecode });
+    let written = || [own].into_iter().chain(arguments.depfile.as_deref().map(|file| (file, Kind::Depfile)));
+    outputs::vet(written(), [&*arguments.entry])?;
     let bundle = pack(&arguments.entry, &arguments.with, &arguments.compilation, arguments.strip)?;
-    if Language::of_path(path).is_some() || bundle.sources.contains(&Disk.identity(path)) {
-        return Err(console::usage(format!("{} is a source, or is named like one", path.display())));
-    }
+    outputs::vet(written(), bundle.sources.iter().map(|source| &**source))?;
     if arguments.exe {
         executable::write(path, &bundle.bytecode)?;
     } else {

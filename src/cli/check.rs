@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::arguments::{Check, Compilation, Format};
 use super::{Outcome, Stop, batch, console};
-use crate::bytecode::{self, Constant};
+use crate::bundle::packed_dumps;
+use crate::bytecode::{self, Dump};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Options, Severity, Source, runtime};
 
 pub fn check(check: &Check) -> Outcome {
@@ -48,23 +49,9 @@ fn check_file(
 
 /// Whether a dump passes the verifier, with all those that it holds if it is a bundle.
 fn is_sound(bytes: &[u8]) -> bool {
-    let Ok(dump) = bytecode::read(bytes) else { return false };
-    let is_ours =
-        |text: &[u8]| bytecode::is_dump(text) && matches!(bytecode::stamp::check(text), Ok(Some(_)));
-    let mut texts = dump.protos.iter().flat_map(|proto| &proto.constants).flat_map(texts_of);
-    bytecode::verify(&dump).is_ok() && texts.all(|text| !is_ours(text) || is_sound(text))
-}
-
-fn texts_of<'a>(constant: &Constant<'a>) -> Vec<&'a [u8]> {
-    let text_of = |value: &bytecode::Value<&'a [u8]>| match *value {
-        bytecode::Value::String(text) => Some(text),
-        _ => None,
-    };
-    match constant {
-        Constant::String(text) => vec![text],
-        Constant::Table { array, .. } => array.iter().filter_map(text_of).collect(),
-        _ => Vec::new(),
-    }
+    let passes =
+        |dump: &Dump<'_>| bytecode::verify(dump).is_ok() && packed_dumps(dump).into_iter().all(is_sound);
+    bytecode::read(bytes).is_ok_and(|dump| passes(&dump))
 }
 
 fn to_json(diagnostic: &Diagnostic) -> Value {

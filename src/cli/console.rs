@@ -25,6 +25,10 @@ pub fn fault(message: impl Display) -> Stop {
     Stop::Fault
 }
 
+pub fn warn(message: impl Display) {
+    tell(format_args!("madc: warning: {message}"));
+}
+
 pub fn usage(message: impl Display) -> Stop {
     tell(format_args!("madc: {message}"));
     Stop::Usage

@@ -1,10 +1,23 @@
 //! Dependency files for Make.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::{Outcome, console};
 use crate::runtime::output;
+
+/// An absolute `path` as seen from `base`, so that a project can be moved, and folders above it do not matter.
+pub fn relative(path: &Path, base: &Path) -> PathBuf {
+    let shared = path.components().zip(base.components()).take_while(|(own, other)| own == other).count();
+    if path.is_relative() || shared == 0 {
+        return path.to_path_buf();
+    }
+    base.components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(path.components().skip(shared))
+        .collect()
+}
 
 fn escaped(path: &Path) -> Outcome<String> {
     let name = path.to_string_lossy();
@@ -26,8 +39,10 @@ fn escaped(path: &Path) -> Outcome<String> {
 /// Each source also gets an empty rule, so that Make goes on when one has been deleted.
 pub fn write<'a>(path: &Path, rules: impl IntoIterator<Item = (&'a Path, &'a [PathBuf])>) -> Outcome {
     let (mut text, mut all) = (String::new(), BTreeSet::new());
+    let home = Path::new(".").canonicalize().unwrap_or_default();
     for (target, sources) in rules {
-        let sources = sources.iter().map(|source| escaped(source)).collect::<Outcome<Vec<_>>>()?;
+        let sources =
+            sources.iter().map(|source| escaped(&relative(source, &home))).collect::<Outcome<Vec<_>>>()?;
         text += &format!("{}: {}\n", escaped(target)?, sources.join(" "));
         all.extend(sources);
     }

@@ -3,9 +3,10 @@
 use mlua::{BString, ObjectLike};
 
 use super::arguments::Export;
+use super::outputs::{self, Kind};
 use super::{Outcome, console, interrupt, run};
 use crate::runtime::output;
-use crate::{Compiler, Disk, Files, Language, Options, Source};
+use crate::{Compiler, Language, Options, Source};
 
 pub fn export(export: &Export) -> Outcome {
     let path = &export.output;
@@ -13,9 +14,8 @@ pub fn export(export: &Export) -> Outcome {
     if !as_text && path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("ljbc")) {
         return Err(console::usage("the output must end in .ljbc, or in .mad for a readable one"));
     }
-    if export.files.iter().any(|file| Disk.identity(file) == Disk.identity(path)) {
-        return Err(console::usage(format!("the output would overwrite its source, {}", path.display())));
-    }
+    let kind = if as_text { Kind::ExportedMad } else { Kind::Bytecode };
+    outputs::vet([(&**path, kind)], export.files.iter().map(|file| &**file))?;
     // The input may change the working directory.
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.clone());
     let runtime = run::start(&export.behaviour)?;

@@ -52,3 +52,29 @@ pub fn allowing_interrupts<T>(runtime: &Runtime, work: impl FnOnce() -> T) -> T 
     RUNNING.store(ptr::null_mut(), SeqCst);
     result
 }
+
+static HAS_COME: AtomicBool = AtomicBool::new(false);
+
+/// While this lives, Ctrl-C is only noted, for work that looks for it and stops in good order.
+pub struct Noting(libc::sighandler_t);
+
+impl Noting {
+    pub fn start() -> Self {
+        extern "C" fn note(_: c_int) {
+            HAS_COME.store(true, SeqCst);
+        }
+        // SAFETY: the handler only sets an atomic flag.
+        Self(unsafe { libc::signal(libc::SIGINT, note as *const () as libc::sighandler_t) })
+    }
+}
+
+impl Drop for Noting {
+    fn drop(&mut self) {
+        // SAFETY: this restores the handler that was there.
+        unsafe { libc::signal(libc::SIGINT, self.0) };
+    }
+}
+
+pub fn has_come() -> bool {
+    HAS_COME.load(SeqCst)
+}

@@ -10,12 +10,13 @@ mod depfile;
 mod dump;
 mod executable;
 mod export;
-
 mod interrupt;
 mod manual;
+mod outputs;
 mod process;
 mod progress;
 mod prompt;
+mod redirected;
 mod run;
 mod scan;
 mod test;

@@ -81,6 +81,19 @@ impl OutputDiversion {
     }
 }
 
+/// Writes to the real standard output.
+impl std::io::Write for &OutputDiversion {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        // SAFETY: the descriptor is open while the diversion lives, and the length is that of the bytes.
+        let written = unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len() as _) };
+        usize::try_from(written).map_err(|_| std::io::Error::last_os_error())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Drop for OutputDiversion {
     fn drop(&mut self) {
         flush_all_files();

@@ -7,6 +7,7 @@ use std::time::Instant;
 use mlua::{BString, Function, ObjectLike, Variadic};
 
 use super::arguments::{Behaviour, Compilation, Run, RunSettings};
+use super::outputs::{self, Kind};
 use super::{Outcome, console, interrupt, process, prompt};
 use crate::runtime::{self, Program, Runtime};
 use crate::{Language, Source};
@@ -37,16 +38,16 @@ pub fn path_text(path: &Path) -> BString {
 
 pub fn run(run: &Run, words: &[OsString]) -> Outcome {
     let (settings, started) = (&run.settings, Instant::now());
+    let pictures = settings.plot.iter().chain(&settings.profile).map(|path| (&**path, Kind::Picture));
+    outputs::vet(pictures, run.files.iter().map(PathBuf::as_path))?;
     let runtime = start(&settings.behaviour)?;
     let reports = prepare_reports(&runtime, settings, started)?;
     let plot = settings.plot.as_deref().map(|path| prepare_plot(&runtime, path)).transpose()?;
     let mut outcome = interrupt::allowing_interrupts(&runtime, || run_programs(&runtime, run, words));
     if settings.interactive || run.files.is_empty() && settings.code.is_empty() {
         let last_file = run.files.last().and_then(|path| Language::of_path(path));
-        outcome = prompt::converse(
-            &runtime,
-            settings.behaviour.compilation.language.or(last_file).unwrap_or(Language::Mad),
-        );
+        let language = settings.behaviour.compilation.language.or(last_file).unwrap_or(Language::Mad);
+        outcome = prompt::converse(&runtime, language, run.may_be_given_madx);
     }
     // After a failure, the last table is not the one that the user meant.
     for report in reports.into_iter().chain(plot.filter(|_| outcome.is_ok())) {

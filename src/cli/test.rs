@@ -1,14 +1,17 @@
 //! `madc test`: finds the files, and hands them to `mad.tester`.
 
+use std::io::Write;
 use std::path::Path;
 
-use mlua::{Function, Table};
+use mlua::{BString, Function, Lua, Table};
 
 use super::arguments::Test;
+use super::process::OutputDiversion;
 use super::run::path_text;
 use super::{Outcome, Stop, batch, console, run};
 use crate::Language;
 use crate::runtime::Program;
+use crate::source::io_cause;
 
 pub fn test(test: &Test) -> Outcome {
     let runtime = run::start(&test.behaviour)?;
@@ -33,9 +36,24 @@ pub fn test(test: &Test) -> Outcome {
     let options: Table = runtime
         .lua()
         .create_table_from([("filter", test.filter.as_deref()), ("format", Some(&test.format))])?;
+    if test.format != "text" {
+        options.raw_set("output", only_report(runtime.lua())?)?;
+    }
     let function: Function = runtime.library("mad.tester")?.get("run_all")?;
     let results = runtime
         .call(&Program { function, language: None }, (targets, options))
         .inspect_err(|_| console::tell("madc: the tests were cut short"))?;
     if results.front().and_then(mlua::Value::as_boolean) == Some(true) { Ok(()) } else { Err(Stop::Fault) }
+}
+
+/// A report for machines must be alone on standard output, whatever the tests, their commands or their
+/// finalizers print. This sends all that to standard error for good, and gives a file for the report.
+fn only_report(lua: &Lua) -> mlua::Result<Table> {
+    let diversion: &OutputDiversion = Box::leak(Box::new(OutputDiversion::start()));
+    let write = lua.create_function(move |_, (_, text): (Table, BString)| {
+        { diversion }.write_all(&text).map_err(|error| {
+            mlua::Error::runtime(format!("cannot write to standard output: {}", io_cause(&error)))
+        })
+    })?;
+    lua.create_table_from([("write", write), ("flush", lua.create_function(|_, ()| Ok(()))?)])
 }

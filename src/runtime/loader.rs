@@ -58,6 +58,8 @@ pub struct Loader {
     pub(super) bundled: FxHashMap<Vec<u8>, LuaString>,
     /// For the dependencies of a build, if this state runs compile-time code.
     pub(super) read_files: Option<BTreeSet<PathBuf>>,
+    /// For the fingerprint of a scan: the files read since they were last asked for, data included.
+    pub(super) watched_reads: Option<Vec<PathBuf>>,
     pub(super) has_user_languages: bool,
     pub(super) compiling: Timings,
     pub(super) loading: Duration,
@@ -75,6 +77,7 @@ impl Loader {
             may_have_finalizers: false,
             bundled: FxHashMap::default(),
             read_files: None,
+            watched_reads: None,
             has_user_languages: false,
             compiling: Timings::default(),
             loading: Duration::ZERO,
@@ -91,6 +94,14 @@ impl Loader {
     pub(super) fn note_read(&mut self, path: &Path) {
         if let Some(files) = &mut self.read_files {
             files.insert(path.to_path_buf());
+        }
+        self.watch_read(path);
+    }
+
+    pub(super) fn watch_read(&mut self, path: &Path) {
+        if let Some(reads) = &mut self.watched_reads {
+            // The program may change the working directory.
+            reads.extend(std::path::absolute(path));
         }
     }
 

@@ -3,6 +3,7 @@
 mod heap;
 pub(crate) mod library;
 mod loader;
+pub mod memory;
 mod meta;
 pub(crate) mod modules;
 mod natives;
@@ -15,7 +16,7 @@ pub(crate) mod threads;
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -124,6 +125,16 @@ impl Runtime {
     /// Has `action` called before a program ends the process with `os.exit`.
     pub(crate) fn before_exit(&self, action: &Function) -> Result<(), Error> {
         Ok(self.prelude.get::<Function>("before_exit")?.call(action)?)
+    }
+
+    /// Starts to note the files that programs load.
+    pub(crate) fn watch_reads(&self) {
+        self.loader.borrow_mut().watched_reads = Some(Vec::new());
+    }
+
+    /// The files that have been loaded since the last call, in order.
+    pub(crate) fn take_reads(&self) -> Vec<PathBuf> {
+        self.loader.borrow_mut().watched_reads.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     pub(crate) fn raw_state(&self) -> *mut mlua::ffi::lua_State {

@@ -186,6 +186,7 @@ impl Loader {
         stored: Option<(&Path, Result<Bytecode, Diagnostic>)>,
         language: Option<Language>,
     ) -> Result<Loaded, Failure> {
+        self.watch_read(source);
         let is_current = |notes| matches!(compare(notes, source), Freshness::Current);
         match &stored {
             Some((path, Ok(bytecode))) if bytecode.notes.as_ref().is_some_and(is_current) => {

@@ -174,6 +174,17 @@ pub fn parse_decimal(text: &str) -> Option<f64> {
     text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).ok()
 }
 
+/// As C prints it with `%a`, which MAD-X offers for saving numbers exactly.
+pub fn parse_hexadecimal(text: &str) -> Option<f64> {
+    let text = text.to_ascii_lowercase();
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let (digits, exponent) = text.trim_start_matches(['+', '-']).strip_prefix("0x")?.split_once('p')?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let add_digit = |sum: f64, digit: char| Some(sum * 16.0 + f64::from(digit.to_digit(16)?));
+    let mantissa = whole.chars().chain(fraction.chars()).try_fold(0.0, add_digit)?;
+    Some(sign * mantissa * (-4.0 * fraction.len() as f64).exp2() * exponent.parse::<f64>().ok()?.exp2())
+}
+
 /// Text for a message. Bytes that are not UTF-8 are taken as Latin-1.
 pub fn readable(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {

@@ -13,6 +13,14 @@ def test_shared_cases():
     run(SHARED / "tools/run-cases", MADC, *files(SHARED / "cases", "*/*.mad*"))
 
 
+@pytest.mark.parametrize(
+    "kind, flags", [("spellings", ""), ("meaning", ""), ("slips", "--lenient"), ("compiler", ""), ("commands", "")]
+)
+def test_shared_findings(kind, flags):
+    cases = [path for path in files(SHARED / "findings" / kind, "*.*") if path.suffix in (".madx", ".mad", ".sh")]
+    run(SHARED / "tools/run-cases", MADC, *cases, env={"FLAGS": flags})
+
+
 @pytest.mark.parametrize("script", files(REPOSITORY / "tests/scripts/madx", "*.madx"), ids=lambda path: path.name)
 def test_expected_output_is_madxs(script, tmp_path):
     printed = run(sys.executable, REPOSITORY / "tests/peers/run_madx.py", script, cwd=tmp_path)
@@ -40,6 +48,22 @@ def test_tfs_pandas_reads_our_tables(tmp_path):
     assert survey.COMMENTS[1] == "two words"
     assert list(tfs.read(tmp_path / "own.tfs").X) == [2]
     assert list(tfs.read(tmp_path / "mad.tfs").theta) == pytest.approx([0, -1, -2, -2])
+
+
+def test_special_types_go_both_ways(tmp_path):
+    frame = tfs.TfsDataFrame({"B": [True, False], "Z": [1 + 2j, -0.5j]}, headers={"OK": False, "N": None, "my key": 3})
+    tfs.write(tmp_path / "theirs.tfs.gz", frame, validate=None)
+    copy = "local t = MAD.mtable:read 'theirs.tfs.gz' t:write 'ours.tfs.gz' t:write 'ours.tfs'"
+    run(MADC, "run", "-e", copy, cwd=tmp_path)
+    back = tfs.read(tmp_path / "ours.tfs.gz")
+    assert back.values.tolist() == frame.values.tolist()
+    assert [back.headers[key] for key in ("OK", "N", "my_key")] == [False, None, 3]
+
+    show = "print(t.OK, t.N, t.my_key, t[2].B, t[1].Z.im)"
+    read = "local t = MAD.mtable:read '{}' " + show
+    printed = run(PEERS / "madng", "-q", "-e", read.format("ours.tfs") + " t:write 'ng.tfs'", cwd=tmp_path, stdin="")
+    assert printed.split() == ["false", "nil", "3", "false", "2"]
+    assert run(MADC, "run", "-e", read.format("ng.tfs"), cwd=tmp_path) == printed
 
 
 def test_madngs_translation_of_the_lhc_loads(tmp_path):

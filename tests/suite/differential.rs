@@ -18,13 +18,21 @@ fn first_program() -> u64 {
 
 pub struct Bench {
     harness: Function,
+    table_size: Option<Function>,
     pub runtime: Runtime,
 }
 
 impl Bench {
     pub fn new() -> Self {
         let runtime = Runtime::new(Settings::default(), |_| {}).unwrap();
-        Self { harness: runtime.lua().load(HARNESS).set_name("=harness").eval().unwrap(), runtime }
+        let harness = runtime.lua().load(HARNESS).set_name("=harness").eval().unwrap();
+        Self { harness, table_size: None, runtime }
+    }
+
+    /// The length of a list with holes depends on how it was built, which padding changes.
+    fn counting_keys(self) -> Self {
+        let count = "local count = 0 for _ in next, ... do count = count + 1 end return count";
+        Self { table_size: Some(self.by_luajit(count).unwrap()), ..self }
     }
 
     pub fn by_luajit(&self, text: &str) -> mlua::Result<Function> {
@@ -33,7 +41,7 @@ impl Bench {
 
     pub fn run(&self, chunk: Function, setup: &str) -> String {
         self.runtime.lua().load(setup).exec().unwrap();
-        self.harness.call::<BString>(chunk).unwrap().to_string()
+        self.harness.call::<BString>((chunk, self.table_size.as_ref())).unwrap().to_string()
     }
 }
 
@@ -98,7 +106,7 @@ fn without_names(log: &str) -> String {
 
 fn compare_twins(seeds: impl Iterator<Item = u64>) {
     const JIT_SETTINGS: [&str; 2] = ["'hotloop=56', 'hotexit=10'", "'hotloop=1', 'hotexit=1'"];
-    let (bench, mut compiler) = (Bench::new(), Compiler::default());
+    let (bench, mut compiler) = (Bench::new().counting_keys(), Compiler::default());
     let (mut compared, mut failing) = (0, 0);
     for seed in seeds {
         let twins = generator::twins(seed);

@@ -152,3 +152,10 @@ fn a_large_file_with_many_slips() {
     let output = folder.madc("run --lenient t.madx").ends(0, &["`x = 5000 5000` is lost"]);
     assert_eq!(numbers(&output.stdout), [30_000.0]);
 }
+
+#[test]
+fn what_strict_refuses_is_not_called_a_slip() {
+    let folder = Folder::with(&[("t.madx", "q: quadrupole; x = q->foo;")]);
+    let refusal = folder.madc("check --strict t.madx").fails(&["foo"]);
+    assert!(!refusal.stderr.contains("--lenient"), "{}", refusal.stderr);
+}

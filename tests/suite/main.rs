@@ -19,13 +19,18 @@ mod madx_meaning;
 mod madx_reading;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod meta;
 mod optics;
+mod outputs;
 #[cfg(unix)]
 mod prompt;
 mod running;
 mod scans;
 mod scripts;
+mod selecting;
 mod support;
+mod table_files;
 mod tools;
 mod unit_tests;

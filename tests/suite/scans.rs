@@ -1,6 +1,6 @@
-//! `madc scan`. Slurm is tested in `tests/peers`.
+//! `madc scan`. Real Slurm is tested in `tests/peers`.
 
-use crate::support::{Folder, assert_contains};
+use crate::support::{Folder, assert_contains, repository};
 
 fn folder() -> Folder {
     Folder::with(&[
@@ -52,6 +52,7 @@ fn settings_are_read_as_spreadsheets_save_them() {
         ("a\n\nx", "s.csv:3"),
         ("a,count\n1", "s.csv:2"),
         ("a,A\n1,1", "twice"),
+        ("a\n\"1,030\"", "`1,030`, for a, is ambiguous"),
     ] {
         folder.write("s.csv", text);
         folder.madc("scan ring.madx --each job.mad --cases s.csv").fails(&[cause]);
@@ -91,4 +92,120 @@ fn shards_merge_to_the_whole_and_missing_ones_are_named() {
     folder.madc("scan --merge 1.csv 3.csv -o part.csv").fails(&["missing or incomplete: 2/3"]);
     assert_eq!(folder.text("part.csv").lines().count(), 6);
     folder.madc("scan --merge 1.csv part.csv").fails(&["part.csv", "not a shard"]);
+}
+
+#[test]
+fn rows_of_another_lattice_job_or_data_file_are_never_resumed_or_merged() {
+    let scan = "scan ring.madx --each job.madx --set a=4,5 --collect r";
+    for changed in ["ring.madx", "job.madx", "called.madx", "data.tfs"] {
+        let folder = Folder::with(&[
+            ("ring.madx", "a = 1;\n"),
+            ("job.madx", "call, file = called.madx; readtable, file = data.tfs, table = t;\n"),
+            ("called.madx", "r = a;\n"),
+            ("data.tfs", "* X\n$ %le\n"),
+        ]);
+        folder.madc(&format!("{scan} -o r.csv")).ok();
+        folder.madc(&format!("{scan} -o r.csv --resume")).ok();
+        folder.madc(&format!("{scan} --shard 1/2 -o 1.csv")).ok();
+        let before = folder.text("r.csv");
+        folder.write(changed, folder.text(changed) + "! changed\n");
+        folder.madc(&format!("{scan} -o r.csv --resume")).fails(&["cannot resume"]);
+        assert_eq!(folder.text("r.csv"), before);
+        folder.madc(&format!("{scan} --shard 2/2 -o 2.csv")).ok();
+        folder.madc("scan --merge 1.csv 2.csv").fails(&["not a shard of the same scan"]);
+    }
+}
+
+#[test]
+fn results_of_the_first_release_resume_and_merge() {
+    let (folder, scan) = (folder(), "scan ring.madx --each job.mad --set a=4:6:1 --collect sum");
+    let fixture = |name: &str| std::fs::read(repository(&format!("tests/fixtures/format-1-{name}"))).unwrap();
+    let whole = folder.madc(scan).ok();
+    folder.write("r.csv", fixture("scan.csv"));
+    folder.madc(&format!("{scan} -o r.csv --resume")).ends(0, &["has no fingerprint"]);
+    assert_eq!(folder.text("r.csv"), whole);
+    folder.write("1.csv", fixture("shard.csv"));
+    folder.madc(&format!("{scan} --shard 2/2 -o 2.csv")).ok();
+    assert_eq!(folder.madc("scan --merge 1.csv 2.csv").ends(0, &["earlier madc"]).stdout, whole);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_killed_case_is_run_again_and_ctrl_c_says_how() {
+    let job = "local ffi = require 'ffi' ffi.cdef 'int getppid(); int getpid(); int kill(int, int); int sleep(int);'
+        if MADX.a == 2 and os.remove 'kill' then ffi.C.kill(ffi.C.getpid(), 9) end
+        if MADX.a == 2 and os.remove 'stop' then ffi.C.kill(ffi.C.getppid(), 2) ffi.C.kill(ffi.C.getpid(), 2) end";
+    let scan = "scan ring.madx --each die.mad --set a=1:3:1 --collect MADX.a -j 1 -o r.csv --resume";
+    for (trigger, message) in [("kill", "1 of 3 cases failed"), ("stop", "`--resume` runs the others")] {
+        let folder = folder();
+        folder.write("die.mad", job);
+        folder.write(trigger, "");
+        folder.madc(scan).fails(&[message]);
+        folder.madc(scan).ok();
+        assert_eq!(folder.text("r.csv"), "case,a,MADX.a,error\n1,1,1,\n2,2,2,\n3,3,3,\n");
+    }
+}
+
+#[test]
+fn a_setting_may_be_the_jobs_own_and_one_that_nothing_reads_is_named() {
+    let folder = Folder::with(&[("ring.madx", "k = 1; fixed = k;"), ("job.madx", "r = 2 * dp + fixed;")]);
+    let output = folder.madc("scan ring.madx --each job.madx --set dp=3 --set k=5 --collect r");
+    let output = output.ends(0, &["no case has read `k`"]);
+    assert_eq!(output.stdout, "case,dp,k,r,error\n1,3,5,7,\n");
+    assert!(!output.stderr.contains("`dp`"));
+}
+
+#[test]
+fn a_shard_of_a_vast_grid_makes_only_its_own_cases() {
+    let grid = "--set a=4:1000003:1 --set unset=1:1000000:1";
+    let rows =
+        folder().madc(&format!("scan ring.madx --each job.mad {grid} --collect sum --shard 2/500000000000"));
+    assert_contains(&rows.stdout, &["\n2,4,2,5,", "\n500000000002,500004,2,500005,"]);
+}
+
+#[cfg(unix)]
+mod slurm {
+    use std::os::unix::fs::PermissionsExt;
+
+    use super::folder;
+    use crate::support::{Folder, Output, finish};
+
+    const SCAN: &str = "scan ring.madx --each job.mad --set a=4:8:1 --collect sum";
+    const SBATCH: &str = r#"#!/bin/sh
+        for word; do case $word in --array=*) last=${word#*-*-*-};; esac; script=$word; done
+        [ -e refuse ] || [ $last -gt 2 ] && exit 1
+        for task in $(seq $last); do [ -e skip-$task ] || SLURM_ARRAY_TASK_ID=$task sh "$script"; done"#;
+
+    /// On a cluster whose arrays have at most two tasks.
+    fn submit(folder: &Folder, options: &str) -> Output {
+        for (name, text) in [("bin/sbatch", SBATCH), ("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize = 3'")] {
+            folder.write(name, text);
+            std::fs::set_permissions(folder.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+        }
+        let line = format!("{SCAN} --slurm -o r.csv {options}");
+        let path = format!("{}:/usr/bin:/bin", folder.path("bin").display());
+        finish(folder.command(&Vec::from_iter(line.split_whitespace())).env("PATH", path), "")
+    }
+
+    #[test]
+    fn shards_beyond_the_longest_array_run_and_resume_with_another_count() {
+        let folder = folder();
+        folder.write("skip-2", "");
+        submit(&folder, "--shards 5").fails(&["missing or incomplete: 2/5, 4/5"]);
+        folder.remove("skip-2");
+        submit(&folder, "--shards 2 --resume").ends(0, &[]);
+        assert_eq!(folder.text("r.csv"), folder.madc(SCAN).ok());
+    }
+
+    #[test]
+    fn a_refusal_or_a_changed_lattice_never_gives_the_old_rows() {
+        let folder = folder();
+        submit(&folder, "--shards 2").ends(0, &[]);
+        let before = folder.text("r.csv");
+        folder.write("ring.madx", "a = 1; q: quadrupole, l = 2;");
+        submit(&folder, "--shards 2 --resume").fails(&["another lattice or job"]);
+        folder.write("refuse", "");
+        submit(&folder, "--shards 2").fails(&["sbatch has refused"]);
+        assert_eq!(folder.text("r.csv"), before);
+    }
 }

@@ -5,7 +5,7 @@ mod reader;
 use mlua::{Function, ObjectLike, Table};
 
 use self::reader::{Line, Reader};
-use super::{Outcome, Stop, console, interrupt, process};
+use super::{Outcome, Stop, console, interrupt, process, redirected};
 use crate::runtime::{self, Program, Runtime};
 use crate::syntax::madx::{dictionary, raw};
 use crate::{Failure, Language, Source};
@@ -29,7 +29,8 @@ struct Session<'r> {
     has_ended: bool,
 }
 
-pub fn converse(runtime: &Runtime, language: Language) -> Outcome {
+/// With `may_be_given_madx`, a pipe that turns out to hold MAD-X is refused, instead of being read as MAD.
+pub fn converse(runtime: &Runtime, language: Language, may_be_given_madx: bool) -> Outcome {
     let helper = runtime.library("mad.tools.prompt")?;
     let mut reader = Reader::new(helper.clone())?;
     let mut session = Session {
@@ -45,6 +46,13 @@ pub fn converse(runtime: &Runtime, language: Language) -> Outcome {
     while !session.has_ended {
         process::flush_program_output();
         match reader.read(session.language, !session.entry.is_empty())? {
+            Line::Text(line)
+                if may_be_given_madx && !reader.is_terminal() && session.is_stray_madx(&line) =>
+            {
+                return Err(console::fault(
+                    "standard input looks like MAD-X, but is read as MAD\nhint: `madc run --lang madx -` runs it",
+                ));
+            }
             Line::Text(line) => unfinished = session.take(&line)?,
             Line::Interrupted => (session.entry, session.held, unfinished) = Default::default(),
             Line::End => break,
@@ -55,6 +63,13 @@ pub fn converse(runtime: &Runtime, language: Language) -> Outcome {
 }
 
 impl Session<'_> {
+    fn is_stray_madx(&self, line: &str) -> bool {
+        self.language != Language::MadX
+            && self.user_language.is_none()
+            && self.entry.is_empty()
+            && redirected::looks_like_madx(line.as_bytes())
+    }
+
     /// Returns the error that the entry has if it is left unfinished.
     fn take(&mut self, line: &str) -> Outcome<Option<Failure>> {
         if !line.trim_start().get(..4).is_some_and(|start| start.eq_ignore_ascii_case("else")) {

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, Args};
 
 use super::cases::Axis;
+use super::provenance::Fingerprint;
+use crate::Language;
 use crate::cli::arguments::{Behaviour, language};
-use crate::{Bytecode, Language, runtime};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("settings").args(["set", "cases", "merge"]).multiple(true).required(true))]
@@ -58,6 +59,9 @@ pub struct Scan {
     /// As for `madc bundle`
     #[arg(long, value_name = "NAME", requires = "slurm")]
     pub with: Vec<String>,
+    /// That of the scan whose bundles a Slurm task is given
+    #[arg(long, hide = true, requires = "shard")]
+    pub fingerprint: Option<Fingerprint>,
     #[command(flatten)]
     pub behaviour: Behaviour,
 }
@@ -68,8 +72,11 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
 }
 
 impl Scan {
+    pub fn language_of(&self, job: &Path) -> Language {
+        crate::bundle::stored_language(job).unwrap_or(self.behaviour.compilation.language_of(job))
+    }
+
     pub fn collect_language(&self, job: &Path) -> Language {
-        let recorded = || Some(Bytecode::check(runtime::read(job).ok()?).ok()?.notes?.language);
-        self.collect_lang.or_else(recorded).unwrap_or(self.behaviour.compilation.language_of(job))
+        self.collect_lang.unwrap_or_else(|| self.language_of(job))
     }
 }

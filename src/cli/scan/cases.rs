@@ -1,26 +1,31 @@
 //! The settings of a scan: a grid from `--set`, a table from `--cases`, or each row of the table on the grid.
+//! A case's values are worked out when it is run, so a grid of any size takes no memory.
 
+use std::fmt;
 use std::path::Path;
 
-use crate::source::{decode, parse_decimal, readable};
+use crate::lattice::csv;
+use crate::runtime::output::csv_text;
+use crate::source::parse_decimal;
 use crate::{Diagnostic, runtime};
 
-const MAX_CASES: usize = 10_000_000;
+/// Case numbers stay exact in a spreadsheet.
+const MAX_CASES: usize = 1_000_000_000_000_000;
 
 pub struct Cases {
-    /// Each with the place that names it.
+    /// Each with the place that names it: those of the table, then those of the grid.
     pub names: Vec<(String, String)>,
-    /// The rows of each factor of the product; the last varies fastest.
-    factors: Vec<Vec<Vec<f64>>>,
+    /// Without a table, one empty row.
+    table: Vec<Vec<f64>>,
+    /// The last axis varies fastest.
+    pub grid: Vec<Axis>,
 }
 
 impl Cases {
     pub fn new(table: Option<&Path>, grid: &[Axis]) -> Result<Self, Diagnostic> {
-        let mut cases = table.map_or(Ok(Self { names: Vec::new(), factors: Vec::new() }), read_table)?;
-        for axis in grid {
-            cases.names.push((axis.name.clone(), "--set".into()));
-            cases.factors.push(axis.values.iter().map(|&value| vec![value]).collect());
-        }
+        let no_table = Self { names: Vec::new(), table: vec![Vec::new()], grid: Vec::new() };
+        let mut cases = Self { grid: grid.to_vec(), ..table.map_or(Ok(no_table), read_table)? };
+        cases.names.extend(grid.iter().map(|axis| (axis.name.clone(), "--set".into())));
         for (index, (name, place)) in cases.names.iter().enumerate() {
             if cases.names[..index].iter().any(|(earlier, _)| earlier.eq_ignore_ascii_case(name)) {
                 return Err(Diagnostic::about_file(place, format!("`{name}` is set twice")));
@@ -28,29 +33,73 @@ impl Cases {
         }
         match cases.count() {
             ..=MAX_CASES => Ok(cases),
-            _ => Err(Diagnostic::about_file("--set", format!("there are more than {MAX_CASES} cases"))),
+            _ => Err(Diagnostic::about_file("--set", format!("there are more than {MAX_CASES:e} cases"))),
         }
     }
 
     pub fn count(&self) -> usize {
-        self.factors.iter().fold(1, |count, rows| count.saturating_mul(rows.len()))
+        self.grid.iter().fold(self.table.len(), |count, axis| count.saturating_mul(axis.count()))
     }
 
     /// Cases count from 1.
     pub fn values(&self, case: usize) -> Vec<f64> {
         let (mut rest, mut values) = (case - 1, Vec::new());
-        for rows in self.factors.iter().rev() {
-            values.splice(..0, rows[rest % rows.len()].iter().copied());
-            rest /= rows.len();
+        for axis in self.grid.iter().rev() {
+            values.push(axis.value(rest % axis.count()));
+            rest /= axis.count();
         }
-        values
+        self.table[rest].iter().copied().chain(values.into_iter().rev()).collect()
+    }
+
+    /// The first cells of a case's row in the results.
+    pub fn cells(&self, case: usize) -> String {
+        self.values(case).into_iter().fold(case.to_string(), |cells, value| cells + "," + &exact(value))
+    }
+
+    /// The table as plain CSV, if there is one.
+    pub fn table_text(&self) -> Option<String> {
+        let names = &self.names[..self.names.len() - self.grid.len()];
+        let heading: Vec<_> = names.iter().map(|(name, _)| csv_text(name)).collect();
+        let rows = self.table.iter().map(|row| row.iter().copied().map(exact).collect());
+        let lines = [heading].into_iter().chain(rows).map(|cells: Vec<_>| cells.join(",") + "\n");
+        (!names.is_empty()).then(|| lines.collect())
     }
 }
 
 #[derive(Clone)]
 pub struct Axis {
     name: String,
-    values: Vec<f64>,
+    values: Values,
+}
+
+#[derive(Clone)]
+enum Values {
+    Listed(Vec<f64>),
+    Stepped { start: f64, stop: f64, step: f64 },
+}
+
+impl Axis {
+    fn count(&self) -> usize {
+        match self.values {
+            Values::Listed(ref values) => values.len(),
+            Values::Stepped { start, stop, step } => whole_steps(start, stop, step) as usize + 1,
+        }
+    }
+
+    fn value(&self, index: usize) -> f64 {
+        let (start, stop, step) = match self.values {
+            Values::Listed(ref values) => return values[index],
+            Values::Stepped { start, stop, step } => (start, stop, step),
+        };
+        // Rounding gives 0.3 and 0, as the user would have written them, not 0.30000000000000004 and 5e-17.
+        let magnitude = start.abs().max(stop.abs()).max(step.abs()).log10().floor();
+        let (decimals, value) = ((14.0 - magnitude).clamp(0.0, 330.0) as usize, start + index as f64 * step);
+        parse_decimal(&format!("{value:.decimals$}")).unwrap_or(value) + 0.0
+    }
+}
+
+fn whole_steps(start: f64, stop: f64, step: f64) -> f64 {
+    ((stop - start) / step + 1e-7).floor()
 }
 
 fn number(text: &str) -> Result<f64, String> {
@@ -73,72 +122,47 @@ impl std::str::FromStr for Axis {
     fn from_str(text: &str) -> Result<Self, String> {
         let (name, values) = text.split_once('=').ok_or("write NAME=START:STOP:STEP or NAME=A,B,C")?;
         let values = match values.split(':').collect::<Vec<_>>()[..] {
-            [list] => list.split(',').map(number).collect::<Result<_, _>>()?,
-            [start, stop, step] => steps(number(start)?, number(stop)?, number(step)?)?,
+            [list] => Values::Listed(list.split(',').map(number).collect::<Result<_, _>>()?),
+            [start, stop, step] => {
+                let (start, stop, step) = (number(start)?, number(stop)?, number(step)?);
+                if !(0.0..MAX_CASES as f64).contains(&whole_steps(start, stop, step)) {
+                    return Err(format!(
+                        "steps of {step} do not lead from {start} to {stop} in {MAX_CASES:e} cases"
+                    ));
+                }
+                Values::Stepped { start, stop, step }
+            }
             _ => return Err("a range is START:STOP:STEP".into()),
         };
         Ok(Self { name: name.trim().to_string(), values })
     }
 }
 
-fn steps(start: f64, stop: f64, step: f64) -> Result<Vec<f64>, String> {
-    let count = ((stop - start) / step + 1e-7).floor();
-    if !(0.0..MAX_CASES as f64).contains(&count) {
-        return Err(format!("steps of {step} do not lead from {start} to {stop} within {MAX_CASES} cases"));
+/// As `--set` takes it.
+impl fmt::Display for Axis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (values, separator) = match self.values {
+            Values::Listed(ref values) => (values.clone(), ","),
+            Values::Stepped { start, stop, step } => (vec![start, stop, step], ":"),
+        };
+        write!(f, "{}={}", self.name, Vec::from_iter(values.into_iter().map(exact)).join(separator))
     }
-    // Rounding gives 0.3 and 0, as the user would have written them, not 0.30000000000000004 and 5e-17.
-    let decimals =
-        (14.0 - start.abs().max(stop.abs()).max(step.abs()).log10().floor()).clamp(0.0, 330.0) as usize;
-    (0..=count as usize)
-        .map(|index| Ok(number(&format!("{:.decimals$}", start + index as f64 * step))? + 0.0))
-        .collect()
 }
 
-/// As spreadsheets save it: in any encoding, with commas, or with semicolons or tabs and decimal commas.
 fn read_table(path: &Path) -> Result<Cases, Diagnostic> {
     let place = |line: usize| format!("{}:{line}", path.display());
-    let bytes =
-        decode(runtime::read(path)?.into()).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
-    let text = readable(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let is_blank = |line: &str| line.chars().all(|each| each.is_whitespace() || ",;\"".contains(each));
-    let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line) && !line.starts_with("sep="));
-    let (first, heading) =
-        lines.next().ok_or_else(|| Diagnostic::about_file(path.display(), "it is empty"))?;
-    // With a single column there is no separator to see, and a comma can only be a decimal one.
-    let separator = [';', '\t', ','].into_iter().find(|&each| heading.contains(each)).unwrap_or(';');
-    let cells = |line: &str| {
-        let mut reader = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .delimiter(separator as u8)
-            .from_reader(line.as_bytes());
-        let mut cells: Vec<_> = reader
-            .records()
-            .flatten()
-            .take(1)
-            .flat_map(|record| Vec::from_iter(record.iter().map(|cell| cell.trim().to_string())))
-            .collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        cells
+    let fault = |(line, cause): csv::Error| Diagnostic::about_file(place(line), cause);
+    let sheet = csv::read(&runtime::read(path)?).map_err(fault)?;
+    let value = |row: &csv::Row, column: usize| {
+        let cause =
+            || format!("`{}`, for {}, is not a number", row.cells[column].trim(), sheet.names[column]);
+        sheet.number(row, column)?.filter(|value| value.is_finite()).ok_or_else(|| (row.line, cause()))
     };
-    let names = cells(heading);
-    let row = |(line, text)| {
-        let cells = cells(text);
-        if cells.len() != names.len() {
-            return Err(Diagnostic::about_file(
-                place(line),
-                format!("this row has {} values for {} names", cells.len(), names.len()),
-            ));
-        }
-        let value = |(cell, name): (&String, &String)| {
-            number(&cell.replace(',', ".")).map_err(|_| {
-                Diagnostic::about_file(place(line), format!("`{cell}`, for {name}, is not a number"))
-            })
-        };
-        cells.iter().zip(&names).map(value).collect()
-    };
-    let rows = lines.map(row).collect::<Result<Vec<_>, _>>()?;
-    if rows.is_empty() {
-        return Err(Diagnostic::about_file(place(first), "there are no cases below these names"));
+    let values = |row| (0..sheet.names.len()).map(|column| value(row, column)).collect();
+    let table = sheet.rows.iter().map(values).collect::<Result<Vec<_>, _>>().map_err(fault)?;
+    if table.is_empty() {
+        return Err(fault((sheet.heading_line, "there are no cases below these names".into())));
     }
-    Ok(Cases { names: names.into_iter().map(|name| (name, place(first))).collect(), factors: vec![rows] })
+    let names = sheet.names.into_iter().map(|name| (name, place(sheet.heading_line))).collect();
+    Ok(Cases { names, table, grid: Vec::new() })
 }

@@ -13,16 +13,25 @@ pub struct Remarks<'a> {
     /// From the last place to the first.
     waiting: Vec<Remark>,
     warnings: &'a mut Vec<Problem>,
+    has_refused: bool,
 }
 
 impl<'a> Remarks<'a> {
     pub fn new(mut parsed: Vec<Remark>, tolerance: Tolerance, warnings: &'a mut Vec<Problem>) -> Self {
         parsed.reverse();
-        Self { tolerance, waiting: parsed, warnings }
+        Self { tolerance, waiting: parsed, warnings, has_refused: false }
+    }
+
+    /// A refusal passes the statements around it, which must not take it for a slip of their own.
+    fn judge(&mut self, remark: Remark) -> Result<Remark> {
+        if self.has_refused {
+            return Err(remark.problem);
+        }
+        self.tolerance.judge(remark).inspect_err(|_| self.has_refused = true)
     }
 
     pub fn add(&mut self, remark: Remark) -> Result<()> {
-        let remark = self.tolerance.judge(remark)?;
+        let remark = self.judge(remark)?;
         let place = |remark: &Remark| remark.problem.span().start;
         let index = self.waiting.partition_point(|later| place(later) > place(&remark));
         // The attributes of a row are read again for its shape.
@@ -35,7 +44,8 @@ impl<'a> Remarks<'a> {
 
     /// For what the runtime will report by itself.
     pub fn foretell(&mut self, remark: Remark) -> Result<()> {
-        self.warnings.push(self.tolerance.judge(remark)?.problem);
+        let warning = self.judge(remark)?.problem;
+        self.warnings.push(warning);
         Ok(())
     }
 

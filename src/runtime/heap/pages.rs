@@ -1,7 +1,7 @@
 //! Hands out pages, each aligned to its size, and takes them back for any other use. The system gets them
 //! back only when the state closes.
 
-use std::alloc::{self, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
 
 pub const PAGE_SIZE: usize = 1 << 13;
@@ -47,7 +47,7 @@ impl Pages {
         let layout = if self.chunks.is_empty() { FIRST_CHUNK } else { LATER_CHUNK };
         self.spare.try_reserve((self.size() + layout.size()) / PAGE_SIZE).ok()?;
         // SAFETY: the size is not zero.
-        let chunk = NonNull::new(unsafe { alloc::alloc(layout) })?;
+        let chunk = NonNull::new(unsafe { System.alloc(layout) })?;
         // Platform-specific: Linux is often set up to give huge pages only on request.
         #[cfg(target_os = "linux")]
         if layout == LATER_CHUNK {
@@ -66,7 +66,7 @@ impl Drop for Pages {
     fn drop(&mut self) {
         for &(chunk, layout) in &self.chunks {
             // SAFETY: it was allocated with this layout, and the state that used it is closed.
-            unsafe { alloc::dealloc(chunk.as_ptr(), layout) };
+            unsafe { System.dealloc(chunk.as_ptr(), layout) };
         }
     }
 }

@@ -1,17 +1,17 @@
 //! Carries lattices and tables between Lua and `crate::lattice`. Arrays of numbers travel as strings.
 
-use mlua::{BString, IntoLua, Lua, LuaString, Table, Value};
+use mlua::{BString, Lua, LuaString, Table};
 
-use super::Outcome;
+use super::tables::{csv_text, read_table, write_table};
 use crate::lattice::optics::{self, Beam, Fault, Start};
 use crate::lattice::rows::{self, Attribute, Kind};
 use crate::lattice::{survey, tfs};
-use crate::runtime::{output, read};
-use crate::source::{path_from_bytes, readable};
+use crate::runtime::memory;
+use crate::source::readable;
 
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua: plan survey twiss strengths read_tfs csv_text);
+    export!(natives, lua: plan survey twiss strengths read_table write_table csv_text);
     Ok(natives)
 }
 
@@ -74,7 +74,16 @@ fn twiss(
     let guess = ["x", "px", "y", "py", "t", "pt"]
         .map(|name| guess.as_ref().and_then(|guess| guess.get(name).ok()).unwrap_or(0.0));
     let start = Start { given: optics::COLUMNS.map(|name| start.get(name).ok()), guess };
-    let optics = match optics::twiss(&Vec::from_iter(rows::decode(&unpack(&packed))), &beam, &start) {
+    let numbers = unpack(&packed);
+    // The rows are held as numbers, as bytes and as a string.
+    let row_count = rows::decode(&numbers).count();
+    if let Err(message) = memory::require(
+        3 * row_count * optics::COLUMNS.len() * size_of::<f64>(),
+        &format!("a twiss of {row_count} rows"),
+    ) {
+        return Ok((None, message, None));
+    }
+    let optics = match optics::twiss(&Vec::from_iter(rows::decode(&numbers)), &beam, &start) {
         Ok(optics) => optics,
         Err(fault @ Fault::Lost(row)) => return Ok((None, fault.to_string(), Some(row + 1))),
         Err(fault) => return Ok((None, fault.to_string(), None)),
@@ -104,47 +113,4 @@ fn survey(
     (packed, start, direction): (LuaString, [f64; 6], f64),
 ) -> mlua::Result<(LuaString, Table, usize)> {
     pack(lua, survey::survey(rows::decode(&unpack(&packed)), start, direction), survey::COLUMNS)
-}
-
-impl IntoLua for tfs::Cell {
-    fn into_lua(self, lua: &Lua) -> mlua::Result<Value> {
-        match self {
-            // LuaJIT tells its types apart by the bits of a NaN, so only the plain one may enter.
-            Self::Number(number) => Ok(Value::Number(if number.is_nan() { f64::NAN } else { number })),
-            Self::Text(text) => lua.create_string(text).map(Value::String),
-        }
-    }
-}
-
-fn read_tfs(lua: &Lua, path: BString) -> Outcome<Table> {
-    let path = path_from_bytes(&path);
-    let parsed = read(&path).map_err(|error| format!("{}: {}", error.file, error.message));
-    let file = match parsed.and_then(|bytes| {
-        tfs::read(&bytes).map_err(|(line, cause)| format!("{}:{line}: {cause}", path.display()))
-    }) {
-        Ok(file) => file,
-        Err(message) => return Ok(Err(message)),
-    };
-    let name = |column: &tfs::Column| BString::from(column.name.clone());
-    let of_kind = |kind| {
-        lua.create_table_from(
-            file.columns.iter().filter(|column| column.kind == kind).map(|column| (name(column), true)),
-        )
-    };
-    let result = lua.create_table_from([
-        ("texts", of_kind(tfs::Kind::Text)?),
-        ("integers", of_kind(tfs::Kind::Integer)?),
-    ])?;
-    result.raw_set("names", lua.create_sequence_from(file.columns.iter().map(name))?)?;
-    result
-        .raw_set("columns", lua.create_sequence_from(file.columns.into_iter().map(|column| column.cells))?)?;
-    result.raw_set(
-        "header",
-        lua.create_sequence_from(file.header.into_iter().map(|(key, value)| [tfs::Cell::Text(key), value]))?,
-    )?;
-    Ok(Ok(result))
-}
-
-fn csv_text(_: &Lua, text: BString) -> mlua::Result<String> {
-    Ok(output::csv_text(&readable(&text)))
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use mlua::{BString, Function, Lua, LuaString, Table};
 
-use super::{Answer, Outcome, describe};
+use super::{Answer, Outcome, describe, patterns};
 use crate::runtime::loader::Loader;
 use crate::runtime::output;
 use crate::source::{self, io_cause, path_from_bytes};
@@ -16,7 +16,7 @@ use crate::{Disk, Language, Source, inspect, suggest};
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_file load_macro warn translate);
-    export!(natives, lua: class keywords constants closest substitute write_file change_directory is_attribute is_function is_predefined erf erfc readable);
+    export!(natives, lua: class keywords constants closest substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
     natives.raw_set("lenient", settings.options.lenient)?;
@@ -131,20 +131,28 @@ fn closest(_: &Lua, (name, known): (BString, Vec<BString>)) -> mlua::Result<Opti
         .map(str::to_string))
 }
 
-/// Replaces every occurrence, as plain text.
+/// Replaces every occurrence, as plain text, unless the result would be longer than `limit`.
 fn substitute(
     lua: &Lua,
-    (text, formal, actual): (LuaString, LuaString, LuaString),
-) -> mlua::Result<LuaString> {
+    (text, formal, actual, limit): (LuaString, LuaString, LuaString, usize),
+) -> mlua::Result<Option<LuaString>> {
     let (text, formal, actual) = (text.as_bytes(), formal.as_bytes(), actual.as_bytes());
     let (mut out, mut copied) = (Vec::with_capacity(text.len()), 0);
     for at in memchr::memmem::find_iter(&text, &formal[..]) {
         out.extend_from_slice(&text[copied..at]);
         out.extend_from_slice(&actual);
         copied = at + formal.len();
+        if out.len() > limit {
+            return Ok(None);
+        }
     }
     out.extend_from_slice(&text[copied..]);
-    lua.create_string(out)
+    lua.create_string(out).map(Some)
+}
+
+fn matching_lines(_: &Lua, (pattern, lines): (LuaString, LuaString)) -> Outcome<Vec<usize>> {
+    Ok(patterns::compile(&pattern.as_bytes())
+        .map(|pattern| patterns::matching_lines(&pattern, &lines.as_bytes())))
 }
 
 fn write_file(_: &Lua, (path, text): (BString, LuaString)) -> Outcome<bool> {

@@ -16,6 +16,8 @@ macro_rules! export {
 mod compiler;
 mod lattice;
 mod madx;
+mod patterns;
+mod tables;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -50,7 +52,7 @@ impl From<Result<Loaded, Failure>> for Answer {
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_string load_file load_module rewrite locate search_beside find_module add_bundled);
+    export!(natives, lua, shared: load_string load_file load_module rewrite locate search_beside find_module add_bundled watch_read);
     export!(natives, lua: identity load_library);
     // These make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
@@ -160,6 +162,11 @@ fn identity(_: &Lua, path: BString) -> mlua::Result<BString> {
 
 fn add_bundled(_: &Lua, loader: &mut Loader, (key, dump): (BString, LuaString)) -> mlua::Result<()> {
     loader.bundled.insert(key.into(), dump);
+    Ok(())
+}
+
+fn watch_read(_: &Lua, loader: &mut Loader, path: BString) -> mlua::Result<()> {
+    loader.watch_read(&path_from_bytes(&path));
     Ok(())
 }
 

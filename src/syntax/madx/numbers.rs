@@ -1,6 +1,6 @@
 //! The values of number tokens, which the grammar reads from the source so that tokens stay small.
 
-use crate::source::parse_decimal;
+use crate::source::{parse_decimal, parse_hexadecimal};
 
 /// `text` has a form that the lexer accepts, perhaps on several lines.
 #[inline]
@@ -11,20 +11,9 @@ pub fn value(text: &[u8]) -> f64 {
 #[cold]
 fn unusual(text: &[u8]) -> f64 {
     let text = String::from_utf8_lossy(&super::raw::compact(text)).to_ascii_lowercase();
-    match text.strip_prefix("0x") {
-        Some(digits) => hexadecimal(digits),
-        None => parse_decimal(text.trim_end_matches(['e', 'd', '+', '-'])),
-    }
-    .expect("the lexer has checked its form")
-}
-
-/// As C prints it with `%a`, which MAD-X offers for saving numbers exactly.
-fn hexadecimal(text: &str) -> Option<f64> {
-    let (digits, exponent) = text.split_once('p')?;
-    let fraction_digits = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    let values = digits.chars().filter_map(|digit| digit.to_digit(16));
-    let mantissa = values.fold(0.0, |sum, digit| sum * 16.0 + f64::from(digit));
-    Some(mantissa * (-4.0 * fraction_digits as f64).exp2() * exponent.parse::<f64>().ok()?.exp2())
+    let value =
+        parse_hexadecimal(&text).or_else(|| parse_decimal(text.trim_end_matches(['e', 'd', '+', '-'])));
+    value.expect("the lexer has checked its form")
 }
 
 /// Up to 15 digits and a power of ten up to 15 are both exact, so their quotient is correctly rounded.

@@ -1,12 +1,13 @@
 -- Runs a generated program and returns all that it printed, then its results or its error.
-return function(chunk)
+-- A table is printed as its length, or as what `size` gives for it.
+return function(chunk, size)
   local log, kept, fuel = {}, {}, 400
   local function out(...)
     local line = {}
     for index = 1, select("#", ...) do
       local value = select(index, ...)
       local kind = type(value)
-      line[index] = kind == "table" and "#" .. rawlen(value) or kind == "function" and kind or tostring(value)
+      line[index] = kind == "table" and "#" .. (size or rawlen)(value) or kind == "function" and kind or tostring(value)
     end
     log[#log + 1] = table.concat(line, " ")
   end

@@ -48,9 +48,10 @@ pub fn twins(seed: u64) -> Twins {
     Twins { lua: out, mad, included }
 }
 
-const RANGE_OF_TWO: &str = "(~(|apply(( $N )*1~..~(|)*1,( $N )*1)|)*1,function(a,b)~\
+// The call keeps a range out of any concatenation around it, which parentheses would not.
+const RANGE_OF_TWO: &str = "echo(~(|apply(( $N )*1~..~(|)*1,( $N )*1)|)*1,function(a,b)~\
     return~(are_numbers(a,b)~and~range(a,b)~or~a..b)~end)";
-const RANGE_OF_THREE: &str = "(~(|apply(( $N )*1~..~gn~..~(|)*1,gn,( $N )+1)|)+1,function(a,b,c)~\
+const RANGE_OF_THREE: &str = "echo(~(|apply(( $N )*1~..~gn~..~(|)*1,gn,( $N )+1)|)+1,function(a,b,c)~\
     return~(are_numbers(a,b,c)~and~range(a,b,c)~or~a..b..c)~end)";
 
 impl Generator {

@@ -1,0 +1,137 @@
+//! What tells one scan from another, so that the rows of two are never mixed.
+//!
+//! The results stay plain CSV, so this is kept in a file beside them, `NAME.scan`. Its lines are
+//! `fingerprint HEX`, `file HEX PATH` for what a case has loaded, and `read NAME` for a setting that one has read.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use std::{fmt, fs};
+
+use madc_bytecode::stamp::hash;
+
+use super::cases::Cases;
+use crate::runtime::output;
+use crate::{Diagnostic, Disk, Files};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fingerprint {
+    settings: u32,
+    collected: u32,
+    /// Of the contents, not the names, of all that is loaded before the first case.
+    files: u64,
+}
+
+impl Fingerprint {
+    pub fn new(cases: &Cases, collected: &[String], files: impl IntoIterator<Item = u64>) -> Self {
+        let settings = cases.table_text().into_iter().chain(cases.grid.iter().map(ToString::to_string));
+        Self {
+            settings: hash(Vec::from_iter(settings).join("\0").as_bytes()) as u32,
+            collected: hash(collected.join("\0").as_bytes()) as u32,
+            files: hash(&Vec::from_iter(files.into_iter().flat_map(u64::to_le_bytes))),
+        }
+    }
+
+    /// In what the scan of `other` is not this one.
+    pub fn difference(self, other: Self) -> Option<&'static str> {
+        let parts = [
+            (self.settings == other.settings, "other settings"),
+            (self.collected == other.collected, "other columns"),
+            (self.files == other.files, "another lattice or job"),
+        ];
+        parts.into_iter().find_map(|(is_same, difference)| (!is_same).then_some(difference))
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:08x}-{:08x}-{:016x}", self.settings, self.collected, self.files)
+    }
+}
+
+impl std::str::FromStr for Fingerprint {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts: Option<Vec<_>> = text.split('-').map(|part| u64::from_str_radix(part, 16).ok()).collect();
+        match parts.as_deref() {
+            Some(&[settings, collected, files]) => {
+                Ok(Self { settings: settings as u32, collected: collected as u32, files })
+            }
+            _ => Err("this is not the fingerprint of a scan"),
+        }
+    }
+}
+
+/// The hash of a file that was there before `start`. What a scan writes itself is no input of it.
+pub fn content_hash(path: &Path, start: SystemTime) -> Option<u64> {
+    let about = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+    let is_new = about.modified().is_ok_and(|modified| modified >= start && modified <= SystemTime::now());
+    Disk.read(path).ok().filter(|_| !is_new).map(|bytes| hash(&bytes))
+}
+
+#[derive(Clone, Default)]
+pub struct Provenance {
+    /// Absent for the results of madc's first release.
+    pub fingerprint: Option<Fingerprint>,
+    /// What the cases have loaded, as seen from the folder in which the scan was started.
+    pub files: BTreeMap<String, u64>,
+    pub read_settings: BTreeSet<String>,
+}
+
+impl Provenance {
+    pub fn path_for(results: &Path) -> PathBuf {
+        results.with_added_extension("scan")
+    }
+
+    pub fn beside(results: &Path) -> Self {
+        let text = fs::read_to_string(Self::path_for(results)).unwrap_or_default();
+        let mut known = Self::default();
+        // A last line without its end was cut short by a kill.
+        for (key, rest) in
+            text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')?.split_once(' '))
+        {
+            match (key, rest.split_once(' ')) {
+                ("fingerprint", _) => known.fingerprint = rest.parse().ok(),
+                ("file", Some((hash, path))) => {
+                    known.files.extend(u64::from_str_radix(hash, 16).map(|hash| (path.to_string(), hash)))
+                }
+                ("read", _) => drop(known.read_settings.insert(rest.to_string())),
+                _ => {}
+            }
+        }
+        known
+    }
+
+    pub fn text(&self) -> String {
+        let fingerprint = self.fingerprint.iter().map(|fingerprint| format!("fingerprint {fingerprint}\n"));
+        let files = self.files.iter().map(|(path, hash)| format!("file {hash:016x} {path}\n"));
+        fingerprint
+            .chain(files)
+            .chain(self.read_settings.iter().map(|name| format!("read {name}\n")))
+            .collect()
+    }
+
+    pub fn write_beside(&self, results: &Path) -> Result<(), Diagnostic> {
+        if self.fingerprint.is_none() {
+            let _ = fs::remove_file(Self::path_for(results));
+            return Ok(());
+        }
+        output::write(&Self::path_for(results), self.text().as_bytes(), true)
+    }
+
+    /// Takes in what `other` knows, and gives the part that is new.
+    pub fn learn(&mut self, mut other: Self) -> Self {
+        other.files.retain(|path, _| !self.files.contains_key(path));
+        other.read_settings.retain(|name| !self.read_settings.contains(name));
+        self.files.extend(other.files.clone());
+        self.read_settings.extend(other.read_settings.clone());
+        Self { fingerprint: None, ..other }
+    }
+
+    pub fn changed_file(&self, home: &Path) -> Option<&str> {
+        let has_changed =
+            |path: &str, known| Disk.read(&home.join(path)).ok().map(|bytes| hash(&bytes)) != Some(known);
+        self.files.iter().find(|&(path, &known)| has_changed(path, known)).map(|(path, _)| path.as_str())
+    }
+}

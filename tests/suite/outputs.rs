@@ -1,0 +1,76 @@
+//! No command loses a file, or a word of its command line.
+
+use crate::support::{Folder, assert_contains};
+
+const RING: &str =
+    "q: quadrupole, l = 1, k1 = 0.1; s: line = (4*q); beam; use, period = s; print, text = ran;";
+
+#[test]
+fn an_output_is_never_an_input_a_source_a_folder_or_another_kind_of_file() {
+    let files =
+        [("ring.madx", RING), ("job", "x = 1"), ("k.str", "k = 1;"), ("notes.txt", "mine"), ("d/x", "")];
+    let folder = Folder::with(&files);
+    for command in [
+        "run ring.madx job --plot",
+        "run ring.madx job --profile",
+        "build ring.madx --depfile",
+        "bundle job -o",
+        "export ring.madx job -o",
+        "scan ring.madx --each job --set q->l=1 -o",
+    ] {
+        for output in ["ring.madx", "./d/../ring.madx", "k.str", "notes.txt", "d"] {
+            let line = format!("{command}{}{output}", if command.ends_with("--profile") { "=" } else { " " });
+            assert_eq!(folder.madc(&line).ends(2, &[]).stdout, "", "{line}");
+        }
+    }
+    files.iter().for_each(|(name, text)| assert_eq!(folder.text(name), *text));
+}
+
+#[test]
+fn a_write_protected_file_is_refused_before_the_work() {
+    let folder = Folder::with(&[("ring.madx", RING), ("r.csv", "case,old\n")]);
+    let mut permissions = std::fs::metadata(folder.path("r.csv")).unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(folder.path("r.csv"), permissions).unwrap();
+    let refusal =
+        folder.madc("scan ring.madx --each ring.madx --set q->l=1 -o r.csv").fails(&["write-protected"]);
+    assert_eq!([refusal.stdout, folder.text("r.csv")], ["", "case,old\n"]);
+}
+
+#[test]
+fn what_follows_a_madx_file_is_run_too() {
+    let folder = Folder::with(&[("ring.madx", RING), ("job.madx", "twiss, betx = 1, bety = 1, mux = 30;")]);
+    folder.madc("ring.madx job.madx --plot p.svg").prints("ran\n");
+    assert_contains(&folder.text("p.svg"), &["phase advances 0."]);
+}
+
+#[cfg(unix)]
+#[test]
+fn madx_on_standard_input_runs_or_gets_a_hint() {
+    let folder = Folder::with(&[("ring.madx", RING)]);
+    let redirected =
+        folder.command(&[]).stdin(std::fs::File::open(folder.path("ring.madx")).unwrap()).output();
+    assert_eq!(redirected.unwrap().stdout, b"ran\n");
+    folder.piped("", RING).fails(&["--lang madx"]);
+}
+
+#[test]
+fn test_reports_hold_nothing_that_the_tests_print() {
+    let test = "return { test_noise = function() print '<noise' io.write 'noise' MADX:load 'ring.madx' end }";
+    let folder = Folder::with(&[("ring.madx", RING), ("test_a.mad", test)]);
+    for (format, start) in [("junit", "<?xml"), ("tap", "TAP")] {
+        let report =
+            folder.madc(&format!("test test_a.mad --format {format}")).ends(0, &["<noise", "ran"]).stdout;
+        assert!(
+            report.starts_with(start) && !report.contains("<noise") && !report.contains("ran\n"),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn a_depfile_names_files_from_the_working_directory() {
+    let folder = Folder::with(&[("s/a.mad", "@include 'b.mad'"), ("s/b.mad", "x = 1")]);
+    folder.madc("build s/a.mad -o a.ljbc --depfile a.d").ok();
+    assert!(folder.text("a.d").starts_with("a.ljbc: s/a.mad s/b.mad"), "{}", folder.text("a.d"));
+}
