@@ -1,46 +1,14 @@
 //! Compiles the MAD library, and makes the executable export the Lua API to C modules.
-//!
-//! The compiler's stages are modules of this script too, so the library's bytecode cannot be out of date.
-
-#![allow(dead_code, unused_imports, reason = "the library needs only a part of the compiler")]
-
-#[path = "src/compiler/mod.rs"]
-mod compiler;
-#[path = "src/diagnostic/mod.rs"]
-mod diagnostic;
-#[path = "src/emitter/mod.rs"]
-mod emitter;
-#[path = "src/inspect/mod.rs"]
-mod inspect;
-#[path = "src/language.rs"]
-mod language;
-#[path = "src/runtime/library/recipe.rs"]
-mod library;
-#[path = "src/lowering/mod.rs"]
-mod lowering;
-#[path = "src/notes.rs"]
-mod notes;
-#[path = "src/source/mod.rs"]
-mod source;
-#[path = "src/suggest.rs"]
-mod suggest;
-#[path = "src/syntax/mod.rs"]
-mod syntax;
-#[path = "src/tree/mod.rs"]
-mod tree;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use compiler::{Compiled, Compiler, Options, Source};
-use diagnostic::Diagnostic;
-use language::{Language, UserLanguage};
-use notes::{Notes, SourceNote};
+use madc_compiler::{Compiler, Language, library};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
-const LIBRARY: &str = "src/runtime/library";
+const LIBRARY: &str = "library";
 
 fn main() -> Outcome {
     println!("cargo::rerun-if-changed={LIBRARY}");
@@ -75,18 +43,16 @@ fn find_modules(folder: &Path, prefix: &str, modules: &mut Vec<(String, PathBuf)
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         let name = format!("{prefix}.{}", path.file_stem().unwrap_or_default().display());
-        if path.is_dir() {
+        if path == Path::new(LIBRARY).join("api") {
+            // What programs call has the shortest names: `api/range.mad` is `mad.range`.
+            find_modules(&path, prefix, modules)?;
+        } else if path.is_dir() {
             find_modules(&path, &name, modules)?;
         } else if Language::of_path(&path) == Some(Language::Mad) {
             modules.push((name, path));
         }
     }
     Ok(())
-}
-
-/// No LuaJIT is at hand while madc is being built.
-fn start_host(_: Option<&Path>, _: &Options) -> Result<Box<dyn lowering::Host>, lowering::HostError> {
-    Err(lowering::HostError { message: "the library cannot have compile-time code".into(), line: None })
 }
 
 /// Platform-specific: Windows modules link to a `lua51.dll` by name, which no export can stand in for.

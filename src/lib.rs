@@ -8,26 +8,14 @@
 //! assert!(madc::bytecode::verify(&madc::bytecode::read(&compiled.bytecode).unwrap()).is_ok());
 //! ```
 //!
-//! A program travels one way: `syntax` builds a surface `tree`, `lowering` reduces it to the core, and the
-//! `emitter` writes the dump. With the `runtime` feature, [`runtime`] runs it.
+//! With the `runtime` feature, [`runtime`] runs the result.
 
 #[cfg(feature = "cli")]
 mod bundle;
-mod compiler;
-mod diagnostic;
-mod emitter;
-mod inspect;
-mod language;
-mod lowering;
-mod notes;
-mod source;
-mod suggest;
-mod syntax;
-mod tree;
-
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod compiler;
 pub mod lattice;
 #[cfg(feature = "runtime")]
 #[cfg_attr(
@@ -36,25 +24,10 @@ pub mod lattice;
 )]
 pub mod runtime;
 
-pub use compiler::{Compiled, Compiler, Failure, Options, Source, Timings};
-pub use diagnostic::{Diagnostic, Label, Severity};
-pub use inspect::View;
-pub use language::{Language, UserLanguage};
+pub use compiler::Compiler;
 pub use madc_bytecode as bytecode;
-pub use notes::{Bytecode, Notes, SourceNote};
-pub use source::{Disk, Files};
-
-/// Starts what runs compile-time code. The stages reach the runtime only through this, so that `build.rs` can
-/// have them without it.
-fn start_host(
-    _script: Option<&std::path::Path>,
-    _options: &Options,
-) -> Result<Box<dyn lowering::Host>, lowering::HostError> {
-    #[cfg(feature = "runtime")]
-    return Ok(Box::new(runtime::Session::new(_script, _options)?));
-    #[cfg(not(feature = "runtime"))]
-    Err(lowering::HostError {
-        message: "compile-time code needs madc's `runtime` feature".into(),
-        line: None,
-    })
-}
+pub use madc_compiler::views::View;
+pub use madc_compiler::{Bytecode, Compiled, Failure, Notes, Options, Source, SourceNote, Timings};
+pub use madc_grammar::diagnostic::{Diagnostic, Label, Severity};
+pub use madc_grammar::language::{Language, UserLanguage};
+pub use madc_grammar::source::{Disk, Files};

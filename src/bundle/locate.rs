@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::runtime::modules;
+use crate::runtime::module_places;
 use crate::{Disk, Files, Language};
 
 /// A file at `root/name`. Only `name` goes into the bundle.
@@ -70,8 +70,8 @@ impl Locator {
         candidates.iter().find(|path| path.is_file()).map(|path| self.file(path))
     }
 
-    fn places(&self, module: &str) -> Vec<modules::Place> {
-        modules::places(
+    fn places(&self, module: &str) -> Vec<module_places::Place> {
+        module_places::places(
             module.as_bytes(),
             std::slice::from_ref(&self.root),
             &self.module_path,

@@ -11,7 +11,7 @@ use self::locate::{Located, Locator, Rooted};
 use self::scan::{Reference, Target};
 pub use self::stored::{packed_dumps, stored_language};
 use crate::runtime::{self, library};
-use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source, lowering};
+use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source};
 
 /// The modules of our library that call nothing in Rust.
 const PORTABLE: [&str; 13] = [
@@ -150,7 +150,7 @@ impl Packer<'_> {
             return Ok(bytes);
         }
         let files = Rooted { root: &file.root, include_folders: &self.options.include_folders };
-        let options = Options { include_folders: Vec::new(), ..self.options.clone() };
+        let options = self.options.clone().with(|options| options.include_folders = Vec::new());
         let source = Source::file(Path::new(&name), language, &bytes);
         let compiled = self.compiler.compile_with(&source, &options, &files)?;
         let found = scan(&mut self.compiler, &source, &options, &files)?;
@@ -358,9 +358,9 @@ fn scan(
     options: &Options,
     files: &dyn crate::Files,
 ) -> Result<Vec<Reference>, Failure> {
-    let scanned = compiler.with_unit(source, options, files, |unit| {
+    let scanned = compiler.0.with_unit(source, options, files, |unit| {
         let chunk = unit.parse(0, source.language)?;
-        lowering::lower(unit, chunk).map(|_| scan::references(unit))
+        unit.lower(chunk).map(|_| scan::references(unit))
     });
     scanned.map(|(references, _)| references)
 }

@@ -1,8 +1,8 @@
 //! Finds what a lowered program loads when it runs.
 
-use crate::compiler::Unit;
-use crate::source::{Pos, readable};
-use crate::tree::*;
+use madc_compiler::expansion::Unit;
+use madc_grammar::source::{Pos, readable};
+use madc_grammar::tree::*;
 
 pub struct Reference {
     pub target: Target,

@@ -8,8 +8,8 @@ use std::thread;
 use walkdir::WalkDir;
 
 use crate::runtime::threads::spawn_helper;
-use crate::source::io_cause;
 use crate::{Compiler, Diagnostic, Language, Options};
+use madc_grammar::source::io_cause;
 
 pub struct Input {
     pub path: PathBuf,

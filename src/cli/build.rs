@@ -23,7 +23,7 @@ struct Job<'a> {
 }
 
 pub fn build(build: &Build) -> Outcome {
-    let mut options = Options { strip: build.strip, ..build.batch.compilation.all_options(true)? };
+    let mut options = build.batch.compilation.all_options(true)?.with(|options| options.strip = build.strip);
     let (inputs, errors) = batch::find_sources(&build.batch.paths, &options);
     errors.iter().for_each(console::report);
     let jobs = plan(build, &inputs)?;

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use mlua::{BString, Table};
 
-use super::arguments::{Bundle, Compilation};
+use super::arguments::Bundle;
 use super::outputs::{self, Kind};
+use super::settings::Compilation;
 use super::{Outcome, console, depfile, executable};
+use crate::Failure;
 use crate::bundle::{self, Request};
 use crate::runtime::{Runtime, Settings, output};
-use crate::{Failure, Options};
 
 /// Reports the warnings.
 pub fn pack(
@@ -31,8 +32,10 @@ pub fn pack_quietly(
 ) -> Outcome<Result<bundle::Bundle, Failure>> {
     let runtime = Runtime::new(Settings::default(), |_| {})?;
     let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
-    let (language, options) =
-        (compilation.language_of(entry), &Options { strip, ..compilation.all_options(true)? });
+    let (language, options) = (
+        compilation.language_of(entry),
+        &compilation.all_options(true)?.with(|options| options.strip = strip),
+    );
     Ok(bundle::pack(Request { entry, language, with, module_path: module_path.into(), options }))
 }
 

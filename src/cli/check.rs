@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::arguments::{Check, Compilation, Format};
+use super::arguments::{Check, Format};
+use super::settings::Compilation;
 use super::{Outcome, Stop, batch, console};
 use crate::bundle::packed_dumps;
 use crate::bytecode::{self, Dump};
@@ -12,7 +13,7 @@ use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Options, Severity, S
 
 pub fn check(check: &Check) -> Outcome {
     let compilation = &check.batch.compilation;
-    let options = Options { stamp: false, ..compilation.all_options(check.allow_meta)? };
+    let options = compilation.all_options(check.allow_meta)?.with(|options| options.stamp = false);
     let (inputs, mut diagnostics) = batch::find_sources(&check.batch.paths, &options);
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
         check_file(compiler, &input.path, compilation, &options).unwrap_or_else(Failure::into_diagnostics)

@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 
 use super::{Outcome, Stop};
-use crate::source::io_cause;
 use crate::{Diagnostic, Failure, runtime};
+use madc_grammar::source::io_cause;
 
 /// If standard error itself fails, there is nobody left to tell.
 pub fn tell(message: impl Display) {
@@ -76,7 +76,7 @@ pub fn read(path: &Path) -> Result<(&Path, Vec<u8>), Diagnostic> {
         return runtime::read(path).map(|bytes| (path, bytes));
     }
     let mut bytes = Vec::new();
-    let read = io::stdin().take(crate::source::MAX_SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes);
+    let read = io::stdin().take(madc_grammar::source::MAX_SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| Diagnostic::about_file("stdin", format!("cannot read it: {}", io_cause(&error))))?;
     Ok((Path::new("stdin"), bytes))
 }

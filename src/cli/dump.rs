@@ -7,12 +7,12 @@ use madc_bytecode::stamp;
 
 use super::arguments::{Dump, Stage};
 use super::{Outcome, console};
-use crate::source::{SourceMap, readable};
-use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Options, Source, View, runtime};
+use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Source, View, runtime};
+use madc_grammar::source::{SourceMap, readable};
 
 pub fn dump(dump: &Dump) -> Outcome {
     let (path, bytes) = console::read(&dump.file)?;
-    let options = Options { stamp: false, ..dump.compilation.all_options(dump.allow_meta)? };
+    let options = dump.compilation.all_options(dump.allow_meta)?.with(|options| options.stamp = false);
     let source = Source::file(path, dump.compilation.language_of(path), &bytes);
     let show = |view| {
         let (text, warnings) = Compiler::default().show(&source, &options, view)?;

@@ -7,11 +7,11 @@ use std::path::Path;
 
 use mlua::{BString, Variadic};
 
-use super::arguments::Behaviour;
+use super::settings::Behaviour;
 use super::{Outcome, console, interrupt, run};
 use crate::runtime::output;
-use crate::source::io_cause;
 use crate::{Diagnostic, Language, Source};
+use madc_grammar::source::io_cause;
 
 const MARKER: &[u8; 16] = b"\0madc executable";
 

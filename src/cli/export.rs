@@ -27,7 +27,10 @@ pub fn export(export: &Export) -> Outcome {
         return Ok(output::write(&absolute, &text, true)?);
     }
 
-    let options = Options { ranges: false, strip: true, ..Options::default() };
+    let options = Options::default().with(|options| {
+        options.ranges = false;
+        options.strip = true;
+    });
     let compiled = Compiler::default().compile(&Source::text("(export)", Language::Mad, &text), &options)?;
     Ok(output::write(&absolute, &compiled.bytecode, true)?)
 }

@@ -19,12 +19,14 @@ mod prompt;
 mod redirected;
 mod run;
 mod scan;
+mod settings;
 mod test;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use self::arguments::{Command, Run, RunSettings};
+use self::arguments::{Command, Run};
+use self::settings::RunSettings;
 
 /// Why a command ends early. Whoever returns one has already told the user.
 #[derive(Clone, Copy, Debug)]

@@ -109,7 +109,10 @@ impl Drop for OutputDiversion {
 pub fn watch_program_output(runtime: &Runtime) -> mlua::Result<()> {
     extern "C" fn check() {
         if !flush_program_output() {
-            super::console::tell("madc: cannot write to standard output; is the disk full?");
+            let _ = std::io::Write::write_all(
+                &mut std::io::stderr(),
+                b"madc: cannot write to standard output; is the disk full?\n",
+            );
             // SAFETY: the process is already exiting.
             unsafe { libc::_exit(1) }
         }

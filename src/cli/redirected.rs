@@ -1,8 +1,8 @@
 //! `madc < job.madx`, the way that MAD-X itself is run.
 
-use crate::syntax::madx::dictionary::{self, Keyword};
-use crate::syntax::madx::raw::{self, Piece};
 use crate::{Compiler, Language, Options, Source};
+use madc_grammar::syntax::madx::dictionary::{self, Keyword};
+use madc_grammar::syntax::madx::raw::{self, Piece};
 
 /// Whether a statement near the start of `text` is MAD-X that nobody would write in MAD.
 pub fn looks_like_madx(text: &[u8]) -> bool {
@@ -46,7 +46,7 @@ pub fn is_madx_file() -> bool {
             let position = file.stream_position().ok()?;
             let length = file.read_at(&mut bytes, position).ok()?;
             bytes.truncate(length);
-            crate::source::decode(bytes.into()).ok()
+            madc_grammar::source::decode(bytes.into()).ok()
         };
         start().is_some_and(|text| looks_like_madx(&text))
     }

@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use mlua::{BString, Function, ObjectLike, Variadic};
 
-use super::arguments::{Behaviour, Compilation, Run, RunSettings};
+use super::arguments::Run;
 use super::outputs::{self, Kind};
+use super::settings::{Behaviour, Compilation, RunSettings};
 use super::{Outcome, console, interrupt, process, prompt};
 use crate::runtime::{self, Program, Runtime};
 use crate::{Language, Source};

@@ -11,7 +11,7 @@ use super::run::path_text;
 use super::{Outcome, Stop, batch, console, run};
 use crate::Language;
 use crate::runtime::Program;
-use crate::source::io_cause;
+use madc_grammar::source::io_cause;
 
 pub fn test(test: &Test) -> Outcome {
     let runtime = run::start(&test.behaviour)?;

@@ -2,7 +2,7 @@
 //! decimal mark, and perhaps with a title above the names or an index before them.
 
 use super::tfs::{self, Cell, Column, Kind, Table};
-use crate::source::{decode, parse_decimal, readable};
+use madc_grammar::source::{decode, parse_decimal, readable};
 
 const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
 const MOST_TITLE_LINES: usize = 10;

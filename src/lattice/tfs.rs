@@ -1,6 +1,6 @@
 //! Reads TFS, the text format of MAD-X's tables.
 
-use crate::source::{line_end_length, parse_decimal, parse_hexadecimal, readable};
+use madc_grammar::source::{line_end_length, parse_decimal, parse_hexadecimal, readable};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Table {
@@ -42,7 +42,7 @@ pub type Error = (usize, String);
 
 /// `bytes` are as the file was stored, in any encoding that sources may have.
 pub fn read(bytes: &[u8]) -> Result<Table, Error> {
-    let text = crate::source::decode(bytes.into()).map_err(|cause| (1, cause.to_string()))?;
+    let text = madc_grammar::source::decode(bytes.into()).map_err(|cause| (1, cause.to_string()))?;
     let (mut table, mut has_types, mut rest, mut number) = (Table::default(), false, &text[..], 0);
     while !rest.is_empty() {
         let (line, after) = rest.split_at(memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()));

@@ -9,10 +9,11 @@ use mlua::{BString, Function, IntoLuaMulti, Lua, LuaString, MultiValue};
 use rustc_hash::FxHashMap;
 
 use super::Settings;
-use super::modules::{self, Freshness};
+use super::module_places::{self, Freshness};
 use super::positions::Positions;
-use crate::source::{io_cause, readable};
-use crate::{Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
+use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
+use madc_compiler::Compiler;
+use madc_grammar::source::{io_cause, readable};
 
 /// Which kinds of chunk a caller of `load` accepts.
 #[derive(Clone, Copy)]
@@ -67,10 +68,10 @@ pub struct Loader {
 }
 
 impl Loader {
-    pub(super) fn new(mut settings: Settings, warn: Box<dyn Fn(&Diagnostic)>) -> Self {
+    pub(super) fn new(compiler: Compiler, mut settings: Settings, warn: Box<dyn Fn(&Diagnostic)>) -> Self {
         settings.options.stamp = false;
         Self {
-            compiler: Compiler::default(),
+            compiler,
             settings,
             positions: Positions::default(),
             script_folders: Vec::new(),
@@ -134,7 +135,7 @@ impl Loader {
     /// Bytecode that is run for its own sake, whatever has become of its source.
     pub(super) fn stored(&mut self, lua: &Lua, bytecode: &Bytecode, path: &Path) -> Result<Loaded, Failure> {
         if let Some(Freshness::Changed(source)) =
-            bytecode.notes.as_ref().map(|notes| modules::own_source(path, notes))
+            bytecode.notes.as_ref().map(|notes| module_places::own_source(path, notes))
         {
             self.warn(path, format!("{} has changed since this was built from it", source.display()));
         }

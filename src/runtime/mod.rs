@@ -5,7 +5,8 @@ pub(crate) mod library;
 mod loader;
 pub mod memory;
 mod meta;
-pub(crate) mod modules;
+pub(crate) mod module_places;
+mod module_search;
 mod natives;
 pub(crate) mod output;
 mod pieces;
@@ -25,7 +26,7 @@ use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
 
 use self::loader::Loader;
 pub(crate) use self::loader::{is_bytecode, read};
-pub(crate) use self::meta::Session;
+pub(crate) use self::meta::compiler;
 pub(crate) use self::positions::short_name;
 use self::state::State;
 use crate::{Diagnostic, Failure, Language, Options, Source, Timings};
@@ -105,7 +106,7 @@ impl Runtime {
     /// `warn` gets the warnings about the program and all that it loads.
     pub fn new(settings: Settings, warn: impl Fn(&Diagnostic) + 'static) -> Result<Self, Error> {
         let state = State::new()?;
-        let loader = Rc::new(RefCell::new(Loader::new(settings, Box::new(warn))));
+        let loader = Rc::new(RefCell::new(Loader::new(compiler(), settings, Box::new(warn))));
         let natives = natives::table(state.lua(), &loader)?;
         let prelude = library::load(state.lua(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })

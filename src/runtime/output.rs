@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::Diagnostic;
-use crate::source::io_cause;
+use madc_grammar::source::io_cause;
 
 pub fn write(path: &Path, bytes: &[u8], create_folders: bool) -> Result<(), Diagnostic> {
     let folders = path.parent().filter(|_| create_folders).map_or(Ok(()), fs::create_dir_all);

@@ -11,8 +11,9 @@ use mlua::Lua;
 
 use super::loader::{Loaded, Loader};
 use super::threads::spawn_helper;
-use crate::source::{count_line_ends, decode, line_end_length};
-use crate::{Compiled, Compiler, Language, Options, Source};
+use crate::{Compiled, Language, Source};
+use madc_compiler::Compiler;
+use madc_grammar::source::{count_line_ends, decode, line_end_length};
 
 const LEAST_FILE_SIZE: usize = 1 << 18;
 /// Small pieces repeat more of each other's shapes and expressions, and large ones fall out of the cache.
@@ -57,7 +58,8 @@ impl Loader {
         let threads =
             Some(cores.min(MAX_THREADS).min(source.bytes.len() / PIECE_SIZES[0])).filter(|&n| n > 1)?;
         // A wrong cut must fail, and not pass for a slip. So must all else that `--lenient` reads in its own way.
-        let (is_lenient, options) = (options.lenient, &Options { lenient: false, ..options.clone() });
+        let (is_lenient, options) =
+            (options.lenient, &options.clone().with(|options| options.lenient = false));
         let text = decode(source.bytes.into()).ok()?;
         let cutter = Mutex::new(Cutter { rest: Source { bytes: &text, ..source.clone() }, index: 0 });
         let compile_next = |compiler: &mut Compiler| {

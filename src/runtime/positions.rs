@@ -6,8 +6,8 @@ use mlua::Function;
 use rustc_hash::FxHashMap;
 
 use super::library::LIBRARY_PREFIX;
-use crate::source::readable;
 use crate::{Language, Notes};
+use madc_grammar::source::readable;
 
 /// The longest chunk name that LuaJIT shows in full.
 const SHOWN_LENGTH: usize = 59;

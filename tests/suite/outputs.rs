@@ -56,7 +56,8 @@ fn madx_on_standard_input_runs_or_gets_a_hint() {
 
 #[test]
 fn test_reports_hold_nothing_that_the_tests_print() {
-    let test = "return { test_noise = function() print '<noise' io.write 'noise' MADX:load 'ring.madx' end }";
+    let test =
+        "return { test = { loud = function() print '<noise' io.write 'noise' MADX:load 'ring.madx' end } }";
     let folder = Folder::with(&[("ring.madx", RING), ("test_a.mad", test)]);
     for (format, start) in [("junit", "<?xml"), ("tap", "TAP")] {
         let report =

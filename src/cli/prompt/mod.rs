@@ -7,8 +7,8 @@ use mlua::{Function, ObjectLike, Table};
 use self::reader::{Line, Reader};
 use super::{Outcome, Stop, console, interrupt, process, redirected};
 use crate::runtime::{self, Program, Runtime};
-use crate::syntax::madx::{dictionary, raw};
 use crate::{Failure, Language, Source};
+use madc_grammar::syntax::madx::{dictionary, raw};
 
 const HELP: &str = "\
 :lang NAME   switch to lua, mad, madx or a registered language, in the same state

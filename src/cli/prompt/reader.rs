@@ -12,7 +12,7 @@ use rustyline::{CompletionType, Config, Editor};
 
 use crate::Language;
 use crate::cli::{Outcome, console};
-use crate::source::readable;
+use madc_grammar::source::readable;
 
 pub enum Line {
     Text(String),

@@ -9,7 +9,7 @@ use clap::{ArgGroup, Args};
 use super::cases::Axis;
 use super::provenance::Fingerprint;
 use crate::Language;
-use crate::cli::arguments::{Behaviour, language};
+use crate::cli::settings::{Behaviour, language};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("settings").args(["set", "cases", "merge"]).multiple(true).required(true))]

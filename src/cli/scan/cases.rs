@@ -6,8 +6,8 @@ use std::path::Path;
 
 use crate::lattice::csv;
 use crate::runtime::output::csv_text;
-use crate::source::parse_decimal;
 use crate::{Diagnostic, runtime};
+use madc_grammar::source::parse_decimal;
 
 /// Case numbers stay exact in a spreadsheet.
 const MAX_CASES: usize = 1_000_000_000_000_000;

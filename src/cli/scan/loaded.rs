@@ -10,8 +10,8 @@ use super::cases::Cases;
 use crate::cli::{Outcome, bundle, run};
 use crate::runtime::output::csv_text;
 use crate::runtime::{self, Program, Runtime};
-use crate::source::path_from_bytes;
 use crate::{Diagnostic, Disk, Files, Language, Source};
+use madc_grammar::source::path_from_bytes;
 
 pub struct Loaded {
     job: Program,

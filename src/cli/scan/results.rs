@@ -10,7 +10,7 @@ use super::shards::{self, Origin};
 use crate::Diagnostic;
 use crate::cli::{Outcome, console};
 use crate::runtime::{self, output};
-use crate::source::io_cause;
+use madc_grammar::source::io_cause;
 
 /// How the error of a killed case starts. That is no result of the case, so `--resume` runs it again.
 pub const KILLED: &str = "the case was ended by signal ";

@@ -12,7 +12,7 @@ use super::results::Results;
 use super::shards;
 use crate::cli::{Outcome, bundle, console, interrupt};
 use crate::runtime::output;
-use crate::source::io_cause;
+use madc_grammar::source::io_cause;
 
 /// Slurm's default for `MaxArraySize`, which is one more than the highest index of an array.
 const USUAL_ARRAY_SIZE: usize = 1001;

@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use mlua::{Function, ObjectLike, Table};
 
 use super::{Error, Program, Runtime, Settings};
-use crate::inspect::Node;
-use crate::lowering::{Host, HostError};
 use crate::{Options, UserLanguage};
+use madc_compiler::Compiler;
+use madc_compiler::expansion::{Host, HostError};
+use madc_compiler::inspect::Node;
 
 /// Compile-time code may require a module that has some too. Beyond this, they require each other.
 const MAX_NESTING: u32 = 8;
@@ -19,7 +20,7 @@ thread_local! {
     static NESTING: Cell<u32> = const { Cell::new(0) };
 }
 
-pub struct Session {
+struct Session {
     expander: Table,
     runtime: Runtime,
 }
@@ -33,21 +34,24 @@ impl From<Error> for HostError {
     }
 }
 
-impl From<mlua::Error> for HostError {
-    fn from(error: mlua::Error) -> Self {
-        Error::from(error).into()
-    }
+/// A compiler that runs compile-time code in a state of its own.
+pub fn compiler() -> Compiler {
+    Compiler::new(|script, options| Ok(Box::new(Session::new(script, options)?)))
 }
 
 impl Session {
     /// `require` looks beside `script`.
-    pub fn new(script: Option<&Path>, options: &Options) -> Result<Self, Error> {
+    fn new(script: Option<&Path>, options: &Options) -> Result<Self, Error> {
         if NESTING.get() == MAX_NESTING {
             return Err(Error::Run(
                 "the compile-time code of these files requires each other in a cycle".into(),
             ));
         }
-        let options = Options { strip: false, lambda_tables: false, ranges: true, ..options.clone() };
+        let options = options.clone().with(|options| {
+            options.strip = false;
+            options.lambda_tables = false;
+            options.ranges = true;
+        });
         let modules: Vec<_> = options.languages.iter().map(|language| language.module.clone()).collect();
         let runtime = Runtime::new(Settings { options, ..Settings::default() }, |_| {})?;
         runtime.loader.borrow_mut().add_script_folder(script.unwrap_or(Path::new("")));
@@ -65,13 +69,18 @@ impl Drop for Session {
     }
 }
 
+impl Session {
+    /// Gives a tree, or else a message and perhaps a line.
+    fn ask(&self, request: &Node, file: &str) -> Result<(Option<Table>, Option<String>, Option<u32>), Error> {
+        let generate = Program { function: self.expander.get("generate")?, language: None };
+        let results = self.runtime.call(&generate, (tables::to_table(self.runtime.lua(), request)?, file))?;
+        Ok(self.runtime.lua().unpack_multi(results)?)
+    }
+}
+
 impl Host for Session {
     fn generate(&mut self, request: Node, file: &str) -> Result<Node, HostError> {
-        let generate = Program { function: self.expander.get("generate")?, language: None };
-        let results =
-            self.runtime.call(&generate, (tables::to_table(self.runtime.lua(), &request)?, file))?;
-        let (tree, message, line): (Option<Table>, Option<String>, Option<u32>) =
-            self.runtime.lua().unpack_multi(results)?;
+        let (tree, message, line) = self.ask(&request, file)?;
         let tree = tree.ok_or_else(|| HostError { message: message.unwrap_or_default(), line })?;
         tables::from_table(&tree).map_err(|message| HostError { message, line: None })
     }

@@ -2,7 +2,7 @@
 
 use mlua::{Lua, Table, Value as LuaValue};
 
-use crate::inspect::{Node, Place, Value, deeper};
+use madc_compiler::inspect::{Node, Place, Value, deeper};
 
 const MAX_DEPTH: usize = 4000;
 const PLACE_FIELDS: [&str; 5] = ["line", "column", "end_line", "end_column", "range"];

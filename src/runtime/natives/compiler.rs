@@ -6,11 +6,11 @@ use std::rc::Rc;
 use mlua::{BString, Lua, LuaString, Table};
 
 use super::{Outcome, describe};
-use crate::inspect::{self, Style};
 use crate::runtime::loader::Loader;
 use crate::runtime::meta::tables;
-use crate::runtime::modules;
-use crate::{Disk, Language, Options, Source, UserLanguage, lowering};
+use crate::runtime::module_places;
+use crate::{Disk, Language, Options, Source, UserLanguage};
+use madc_compiler::inspect::{self, Style};
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
@@ -29,10 +29,9 @@ fn parse(
 ) -> Outcome<Table> {
     let (text, language) = (text.as_bytes(), named(&language));
     let source = Source::text(&name, language, &text);
-    match loader
-        .compiler
-        .with_unit(&source, &loader.settings.options, &Disk, |unit| inspect::surface(unit, language))
-    {
+    match loader.compiler.with_unit(&source, &loader.settings.options, &Disk, |unit| {
+        madc_compiler::views::surface(unit, language)
+    }) {
         Ok((chunk, _)) => tables::to_table(lua, &chunk).map(Ok),
         Err(failure) => Ok(Err(describe(&failure))),
     }
@@ -44,11 +43,8 @@ fn print(_: &Lua, loader: &mut Loader, (tree, language): (Table, String)) -> Out
         let source = Source { tree: Some(&node), ..Source::text("tree", language, b"") };
         let printed = loader.compiler.with_unit(&source, &Options::default(), &Disk, |unit| {
             let chunk = unit.parse(0, language)?;
-            let style = if language == Language::Lua {
-                lowering::lower(unit, chunk).map(|_| Style::Lua)?
-            } else {
-                Style::Mad
-            };
+            let style =
+                if language == Language::Lua { unit.lower(chunk).map(|_| Style::Lua)? } else { Style::Mad };
             Ok(inspect::print(unit.tree, chunk, style))
         });
         printed.map(|(text, _)| text).map_err(|failure| failure.error.message)
@@ -68,8 +64,9 @@ fn compile(
             Vec::from,
         );
         let source = Source { tree: node.as_ref(), ..Source::text(&name, named(&language), &text) };
-        let compiled =
-            loader.compiler.compile(&source, &Options { stamp: true, ..loader.settings.options.clone() });
+        let compiled = loader
+            .compiler
+            .compile(&source, &loader.settings.options.clone().with(|options| options.stamp = true));
         compiled.map(|compiled| compiled.bytecode.into()).map_err(|failure| {
             format!(
                 "{name}:{}: {}",
@@ -98,16 +95,16 @@ fn find_file(
     loader: &mut Loader,
     (module, path, extension): (BString, BString, String),
 ) -> mlua::Result<Option<BString>> {
-    let places = modules::places(&module, &loader.script_folders, &path, &path);
+    let places = module_places::places(&module, &loader.script_folders, &path, &path);
     let found = places.iter().find_map(|place| place.with_extension(&extension));
     Ok(found.map(|path| path.into_os_string().into_encoded_bytes().into()))
 }
 
 /// Decoded as any source is.
 fn read_text(_: &Lua, loader: &mut Loader, path: BString) -> Outcome<BString> {
-    let path = crate::source::path_from_bytes(&path);
+    let path = madc_grammar::source::path_from_bytes(&path);
     loader.note_read(&path);
     let bytes = crate::runtime::read(&path).map_err(|error| error.message);
-    let text = bytes.and_then(|bytes| Ok(crate::source::decode(bytes.into())?.into_owned().into()));
+    let text = bytes.and_then(|bytes| Ok(madc_grammar::source::decode(bytes.into())?.into_owned().into()));
     Ok(text.map_err(|cause| format!("{}: {cause}", path.display())))
 }

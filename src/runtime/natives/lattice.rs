@@ -7,7 +7,7 @@ use crate::lattice::optics::{self, Beam, Fault, Start};
 use crate::lattice::rows::{self, Attribute, Kind};
 use crate::lattice::{survey, tfs};
 use crate::runtime::memory;
-use crate::source::readable;
+use madc_grammar::source::readable;
 
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;

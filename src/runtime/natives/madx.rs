@@ -9,9 +9,11 @@ use mlua::{BString, Function, Lua, LuaString, Table};
 use super::{Answer, Outcome, describe, patterns};
 use crate::runtime::loader::Loader;
 use crate::runtime::output;
-use crate::source::{self, io_cause, path_from_bytes};
-use crate::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
-use crate::{Disk, Language, Source, inspect, suggest};
+use crate::{Disk, Language, Source};
+use madc_compiler::inspect;
+use madc_grammar::source::{self, io_cause, path_from_bytes};
+use madc_grammar::suggest;
+use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
 
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
@@ -63,9 +65,9 @@ fn translate(
     let start: &[u8] = if text.starts_with(b"{") { b"x: multipole, knl := " } else { b"x := " };
     let statement = [start, &text, b";"].concat();
     let source = Source::text("", Language::MadX, &statement);
-    let parsed = loader
-        .compiler
-        .with_unit(&source, &loader.settings.options, &Disk, |unit| inspect::surface(unit, Language::MadX));
+    let parsed = loader.compiler.with_unit(&source, &loader.settings.options, &Disk, |unit| {
+        madc_compiler::views::surface(unit, Language::MadX)
+    });
     Ok(parsed.ok().and_then(|(chunk, _)| {
         let statement = chunk.get("body")?.nodes().next()?;
         let holder = statement.get("attributes").map_or(Some(statement), |list| list.nodes().next())?;

@@ -25,10 +25,11 @@ use std::rc::Rc;
 use mlua::{BString, IntoLuaMulti, Lua, LuaString, MultiValue, Nil, Table};
 
 use super::loader::{Loaded, Loader, Mode};
-use super::modules::{self, Search};
+use super::module_places;
+use super::module_search::Search;
 use super::{library, positions};
-use crate::source::{io_cause, path_from_bytes};
 use crate::{Disk, Failure, Files, Language, Source};
+use madc_grammar::source::{io_cause, path_from_bytes};
 
 pub type Outcome<T> = mlua::Result<Result<T, String>>;
 
@@ -130,7 +131,7 @@ fn load_module(
     loader: &mut Loader,
     (name, path, initial_path): (BString, BString, BString),
 ) -> mlua::Result<Answer> {
-    let places = modules::places(&name, &loader.script_folders, &path, &initial_path);
+    let places = module_places::places(&name, &loader.script_folders, &path, &initial_path);
     Ok(Answer(match loader.module(lua, &places) {
         Search::Found(path, loaded) => loaded.map_err(|failure| {
             let cause = describe(&failure);
@@ -150,7 +151,7 @@ fn find_module(
     loader: &mut Loader,
     (name, path): (BString, BString),
 ) -> mlua::Result<(Option<BString>, Option<BString>)> {
-    let places = modules::places(&name, &loader.script_folders, &path, &path);
+    let places = module_places::places(&name, &loader.script_folders, &path, &path);
     let found = places.iter().find_map(|place| place.source().or(place.bytecode()));
     let found = found.map(|path| BString::from(path.as_os_str().as_encoded_bytes()));
     Ok((found.clone(), found.map(|path| identity(lua, path)).transpose()?))

@@ -6,7 +6,7 @@ use super::Outcome;
 use crate::lattice::tfs::{self, Cell};
 use crate::lattice::{compression, csv};
 use crate::runtime::{memory, output, read};
-use crate::source::{path_from_bytes, readable};
+use madc_grammar::source::{path_from_bytes, readable};
 
 /// LuaJIT tells its types apart by the bits of a NaN, so only the plain one may enter.
 fn plain(number: f64) -> f64 {

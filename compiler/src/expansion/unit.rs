@@ -1,0 +1,184 @@
+//! One compilation in progress: its files, and the parser for each.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use madc_bytecode::stamp;
+
+use super::{Host, HostError, StartHost, directives, include};
+use crate::inspect::{Import, Node};
+use crate::{Failure, Language, Options, Source, SourceNote, lowering};
+use madc_grammar::diagnostic::{Diagnostic, Problem};
+use madc_grammar::source::{Disk, Files, SourceMap, Span};
+use madc_grammar::syntax;
+use madc_grammar::syntax::lua::{self, Dialect};
+use madc_grammar::syntax::madx::remarks::Tolerance;
+use madc_grammar::tree::{BlockId, Tree};
+
+/// Placing a warning costs a scan of its line, and nobody reads more than this many.
+const MAX_WARNINGS: usize = 100;
+
+/// What the stages share.
+pub struct Unit<'a> {
+    pub tree: &'a mut Tree,
+    pub sources: SourceMap<'a>,
+    pub options: &'a Options,
+    pub files: &'a dyn Files,
+    /// The language of each file in `sources`.
+    pub languages: Vec<Language>,
+    pub(crate) stacks: &'a mut syntax::Buffers,
+    pub earlier_locals: Option<&'a [String]>,
+    pub payload: &'a [&'a [u8]],
+    given_tree: Option<&'a Node>,
+    start_host: StartHost,
+    host: Option<Box<dyn Host>>,
+    pub warnings: Vec<Problem>,
+    pub tolerance: Tolerance,
+    pub(crate) parsing: Duration,
+}
+
+impl<'a> Unit<'a> {
+    pub(crate) fn new(
+        source: &Source<'a>,
+        options: &'a Options,
+        files: &'a dyn Files,
+        start_host: StartHost,
+        tree: &'a mut Tree,
+        stacks: &'a mut syntax::Buffers,
+    ) -> Result<Self, Diagnostic> {
+        tree.clear();
+        let mut sources = SourceMap::starting_at_line(source.first_line);
+        let added =
+            sources.add(source.name.clone(), source.path.map(Path::to_path_buf), source.bytes.into(), None);
+        added.map_err(|cause| Diagnostic::about_file(&source.name, cause))?;
+        let (earlier_locals, parsing) = (source.earlier_locals, Duration::ZERO);
+        Ok(Self {
+            tree,
+            sources,
+            options,
+            files,
+            languages: Vec::new(),
+            stacks,
+            earlier_locals,
+            payload: source.payload,
+            given_tree: source.tree,
+            start_host,
+            host: None,
+            warnings: Vec::new(),
+            // What is typed can be typed again, and the prompt needs the errors to tell where an entry ends.
+            tolerance: Tolerance { lenient: options.lenient && !source.is_typed, strict: options.strict },
+            parsing,
+        })
+    }
+
+    /// Parses the newest file of `sources`, which has this index, and runs its compile-time code.
+    pub fn parse(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
+        if let Some(node) = self.given_tree.take() {
+            self.languages.push(language);
+            let position = |line| self.sources.line_start(line);
+            let has_ranges = language == Language::Mad;
+            let mut import = Import {
+                make: self.tree.at(0),
+                position: &position,
+                has_ranges,
+                progress: Default::default(),
+            };
+            let statement = import.statement(node).map_err(|message| Problem::error(Span::at(0), message))?;
+            return Ok(import.make.block([statement]));
+        }
+        if let Some(own) =
+            self.sources.files()[file].path.as_deref().and_then(|path| self.options.user_language(path))
+        {
+            self.languages.push(Language::Mad);
+            return directives::translate(self, file, &own.name);
+        }
+        let chunk = self.parse_as_written(file, language)?;
+        if !self.tree.unlowered.directives.is_empty() {
+            directives::expand(self)?;
+        }
+        Ok(chunk)
+    }
+
+    pub fn expand_includes(&mut self) -> Result<(), Problem> {
+        include::expand_all(self)
+    }
+
+    /// Finishes the expansion, and hands the tree to lowering.
+    pub fn lower(&mut self, chunk: BlockId) -> Result<BlockId, Problem> {
+        self.expand_includes()?;
+        let extras = lowering::Extras {
+            ranges: self.options.ranges,
+            lambda_tables: self.options.lambda_tables && self.languages[0] == Language::Mad,
+            payload: self.payload,
+            earlier_locals: self.earlier_locals,
+        };
+        lowering::lower(self.tree, chunk, &extras);
+        Ok(chunk)
+    }
+
+    /// Starts the state for compile-time code when it is first needed.
+    pub fn host(&mut self) -> Result<&mut Box<dyn Host>, HostError> {
+        Ok(match &mut self.host {
+            Some(host) => host,
+            none => {
+                let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
+                none.insert((self.start_host)(script.as_deref(), self.options)?)
+            }
+        })
+    }
+
+    /// The files that compile-time code has loaded, named as seen from the main file where they are below it.
+    pub(crate) fn dependencies(&self) -> Vec<SourceNote> {
+        let main = self.sources.files()[0].path.as_deref().unwrap_or(Path::new(""));
+        let note = |path: PathBuf| {
+            let (own, real) = (Disk.identity(&path), self.files.identity(main));
+            let near = real.parent().and_then(|folder| own.strip_prefix(folder).ok());
+            let name = near.map_or(path.clone(), |near| main.with_file_name(near)).display().to_string();
+            Some(SourceNote {
+                name,
+                hash: stamp::hash(&Disk.read(&path).ok()?),
+                line_offset: SourceNote::NO_LINES,
+            })
+        };
+        let is_new = |note: &SourceNote| self.sources.files().iter().all(|file| file.name != note.name);
+        self.host.iter().flat_map(|host| host.dependencies()).filter_map(note).filter(is_new).collect()
+    }
+
+    pub fn parse_as_written(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
+        self.languages.push(language);
+        let file = &self.sources.files()[file];
+        let dialect = match language {
+            Language::Lua => Dialect::Lua,
+            Language::Mad => Dialect::Mad,
+            Language::MadX => {
+                return lowering::madx::compile(
+                    syntax::madx::Text { bytes: &file.text, start: file.start },
+                    &self.sources,
+                    &mut self.stacks.madx,
+                    self.tree,
+                    lowering::madx::Reading { tolerance: self.tolerance, warnings: &mut self.warnings },
+                    &mut self.parsing,
+                );
+            }
+        };
+        let input = lua::Input { text: &file.text, start: file.start, dialect };
+        let start = Instant::now();
+        let parsed = lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings);
+        self.parsing += start.elapsed();
+        parsed
+    }
+
+    pub(crate) fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {
+        self.warnings.sort_by_key(|warning| warning.span().start);
+        let warnings = self
+            .warnings
+            .into_iter()
+            .take(MAX_WARNINGS)
+            .map(|warning| warning.place(&self.sources))
+            .collect();
+        match result {
+            Ok(value) => Ok((value, warnings)),
+            Err(problem) => Err(Failure { error: Box::new(problem.place(&self.sources)), warnings }),
+        }
+    }
+}

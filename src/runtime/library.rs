@@ -1,0 +1,50 @@
+//! The library written in MAD, which the build script compiles. Its sources are in `library/`.
+
+pub use madc_compiler::library::{LIBRARY_PREFIX, options, source_of};
+use mlua::chunk::ChunkMode;
+use mlua::{Function, Lua};
+
+pub struct Module {
+    name: &'static str,
+    text: &'static [u8],
+    pub bytecode: &'static [u8],
+}
+
+macro_rules! module {
+    ($name:literal, $path:literal) => {
+        Module {
+            name: $name,
+            text: include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $path)),
+            bytecode: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".ljbc")),
+        }
+    };
+}
+
+/// In the order of their names.
+static MODULES: &[Module] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+impl Module {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        MODULES.binary_search_by_key(&name, |module| module.name).ok().map(|index| &MODULES[index])
+    }
+
+    pub fn source(&self) -> crate::Source<'static> {
+        source_of(self.name, self.text)
+    }
+}
+
+/// The module behind a member of `MAD`, as `namespace.mad` has it.
+pub fn home_of(member: &str) -> Option<String> {
+    let name = match member {
+        "nrange" | "logrange" | "nlogrange" => "range",
+        "sequence" => "element",
+        own => own,
+    };
+    Some(format!("mad.{name}")).filter(|module| Module::named(module).is_some())
+}
+
+pub fn load(lua: &Lua, name: &str) -> mlua::Result<Option<Function>> {
+    Module::named(name)
+        .map(|module| lua.load(module.bytecode).set_mode(ChunkMode::Binary).into_function())
+        .transpose()
+}
