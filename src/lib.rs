@@ -16,6 +16,8 @@ mod bundle;
 #[doc(hidden)]
 pub mod cli;
 mod compiler;
+#[deprecated(note = "use `madc::beamline`")]
+#[allow(deprecated)]
 pub mod lattice;
 #[cfg(feature = "runtime")]
 #[cfg_attr(
@@ -26,6 +28,7 @@ pub mod runtime;
 
 pub use compiler::Compiler;
 pub use madc_bytecode as bytecode;
+pub use madc_lattice as beamline;
 pub use madc_compiler::views::View;
 pub use madc_compiler::{Bytecode, Compiled, Failure, Notes, Options, Source, SourceNote, Timings};
 pub use madc_grammar::diagnostic::{Diagnostic, Label, Severity};

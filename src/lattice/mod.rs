@@ -1,7 +1,6 @@
-//! Computations on a lattice, which know nothing of the compiler or of Lua: they read flat arrays of numbers.
+//! The first interface to survey and optics, on flat arrays of numbers. It only translates to and from
+//! [`crate::beamline`], which has named fields and much more.
 
-pub mod compression;
-pub mod csv;
 pub mod optics;
 pub mod rows;
 pub mod survey;

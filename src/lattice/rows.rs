@@ -1,6 +1,9 @@
 //! The flat form of a lattice. Each row is its kind's code, its length, a count, and that many pairs of an
 //! attribute's code and its value. Attributes that are zero are left out.
 
+use madc_lattice::Line;
+use madc_lattice::elements::{Drift, Element};
+
 macro_rules! named_codes {
     ($(#[$doc:meta])* $name:ident { $($variant:ident $(= $code:literal)?),* $(,)? }) => {
         $(#[$doc])*
@@ -73,6 +76,22 @@ impl Row<'_> {
         self.pairs.as_flattened().iter().chain([&self.length]).map(|number| number.to_bits())
     }
 
+    pub(super) fn element(&self) -> Element {
+        let mut element = Element::of_class(&self.kind.name()).unwrap_or_else(|| Drift.into());
+        for &attribute in Attribute::ALL {
+            let list = || Vec::from_iter((0..self.count(attribute)).map(|index| self.entry(attribute, index)));
+            let values = if matches!(attribute, Attribute::Knl | Attribute::Ksl) { list() } else { vec![self.get(attribute)] };
+            element.set(&attribute.name(), &values);
+        }
+        if self.kind == Kind::Matrix {
+            // The kicks, then the linear and the quadratic terms.
+            for (index, name) in element.attribute_names().iter().take(6 + 36 + 216).enumerate() {
+                element.set(name, &[self.entry(Attribute::Terms, index)]);
+            }
+        }
+        element
+    }
+
     /// How many entries a list has, up to its last that is not zero.
     pub fn count(&self, list: Attribute) -> usize {
         let indices = self.pairs.iter().filter_map(|pair| (pair[0] as usize).checked_sub(list as usize));
@@ -89,6 +108,14 @@ impl Row<'_> {
         let code = (list as usize + index) as f64;
         self.pairs.iter().find(|pair| pair[0] == code).map_or(0.0, |pair| pair[1])
     }
+}
+
+pub(super) fn line<'a>(rows: impl Iterator<Item = Row<'a>>) -> Line {
+    let mut line = Line::default();
+    for row in rows {
+        line.push(row.length, row.element());
+    }
+    line
 }
 
 /// Stops at the first row that is malformed.

@@ -61,6 +61,11 @@ impl From<mlua::Error> for Error {
     }
 }
 
+/// LuaJIT tells its types apart by the bits of a NaN, so only the plain one may enter.
+pub(crate) fn plain_number(number: f64) -> f64 {
+    if number.is_nan() { f64::NAN } else { number }
+}
+
 /// A loaded chunk.
 #[derive(Clone, Debug)]
 pub struct Program {

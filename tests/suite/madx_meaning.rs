@@ -73,14 +73,7 @@ fn what_is_fatal_or_lacking_fails_even_when_lenient() {
         ("q, angle = 1;".into(), "a quadrupole has no attribute `angle`"),
         ("d: drift, l = -1; r: line = (q, d); use, period = r;".into(), "`d` in `r` has a negative length"),
         ("r: sequence, l = 1, add_pass = 1; endsequence; use, period = r; survey;".into(), "`add_pass`"),
-        (format!("r: sequence, l = 2; q, at = 1, dx = 1e-3; endsequence; {twiss}"), "does not have `dx`"),
-        (format!("c: rfcavity, l = 1, volt = 1, fringe = 1; r: line = (c); {twiss}"), "`fringe`"),
         (format!("b: sbend, angle = 1; r: line = (b, q); {twiss}"), "has an angle but no length"),
-        ("option, threader; twiss;".into(), "`option, threader`"),
-        (
-            "twiss, betx = 1, bety = 1; select, flag = twiss, column = wx; write, table = twiss;".into(),
-            "`wx`",
-        ),
     ] {
         case(&source).madc("run --lenient t.madx").fails(&["madc: t.madx:2: ", message]);
     }

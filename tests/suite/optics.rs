@@ -78,13 +78,9 @@ fn what_is_lacking_or_impossible_is_named() {
     for (job, cause) in [
         ("k = 5; twiss;", "unstable in the horizontal plane"),
         ("twiss, betx = 1;", "`bety`"),
-        ("twiss, centre;", "`centre`"),
+        ("twiss, eigenvector;", "does not have `eigenvector`"),
         ("twiss, beta0 = none;", "unknown beta0 `none`"),
-        ("twiss; value, table(twiss, qf, wx);", "the column `wx`"),
-        ("beam, radiate; twiss;", "radiation"),
-        ("qf, dx = 0.001; twiss;", "`dx`, which the quadrupole `qf` sets"),
-        ("select, flag = twiss, column = wx; twiss, file = t.tfs;", "the column `wx`"),
-        ("bb: beambeam; r: line = (bb, qf); use, period = r; twiss;", "the beambeam `bb`"),
+        ("bb: beambeam, bbshape = 2; r: line = (bb, qf); use, period = r; twiss;", "`bbshape`, which the beambeam `bb`"),
         (
             "h: hkicker, kick = 9; s: sextupole, l = 1, k2 = -90; d: drift, l = 4; r: line = (qf, h, d, s, qd, d); use, period = r; twiss;",
             "no closed orbit",

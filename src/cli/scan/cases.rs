@@ -4,7 +4,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::lattice::csv;
+use madc_lattice::tables::csv;
 use crate::runtime::output::csv_text;
 use crate::{Diagnostic, runtime};
 use madc_grammar::source::parse_decimal;

@@ -1,8 +1,10 @@
 //! What the MAD-X library needs from Rust.
 
 use std::cell::RefCell;
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use mlua::{BString, Function, Lua, LuaString, Table};
 
@@ -18,7 +20,7 @@ use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_file load_macro warn translate);
-    export!(natives, lua: class keywords constants closest substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
+    export!(natives, lua: class lacking columns show_progress keywords constants closest substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
     natives.raw_set("lenient", settings.options.lenient)?;
@@ -103,6 +105,28 @@ fn class(lua: &Lua, name: BString) -> mlua::Result<(Option<Table>, Option<Table>
         known.raw_set(format!("tm{}{}{}", term / 36 + 1, term / 6 % 6 + 1, term % 6 + 1), true)?;
     }
     Ok((Some(known), Some(defaults)))
+}
+
+/// The attributes of a command or class that madc lacks, if there are any, and their defaults.
+fn lacking(lua: &Lua, name: BString) -> mlua::Result<(Option<Vec<&'static str>>, Option<Table>)> {
+    let Some(Keyword::Class(all) | Keyword::Command(all)) = dictionary::keyword(&name) else { return Ok((None, None)) };
+    let lacking = || all.iter().filter(|attribute| attribute.is_lacking).map(|each| (each.name, each.default));
+    let names = Vec::from_iter(lacking().map(|(name, _)| name));
+    Ok(if names.is_empty() { (None, None) } else { (Some(names), Some(lua.create_table_from(lacking())?)) })
+}
+
+fn columns(_: &Lua, table: String) -> mlua::Result<Vec<String>> {
+    Ok(dictionary::columns(&table))
+}
+
+/// Replaces the last line of a terminal. Elsewhere it shows nothing.
+fn show_progress(_: &Lua, text: String) -> mlua::Result<()> {
+    static IS_SHOWN: AtomicBool = AtomicBool::new(false);
+    let was_shown = IS_SHOWN.swap(!text.is_empty(), Ordering::Relaxed);
+    if (was_shown || !text.is_empty()) && io::stderr().is_terminal() {
+        let _ = write!(io::stderr(), "\r{text}\x1b[K");
+    }
+    Ok(())
 }
 
 /// The set of the base classes for "class", and of the commands too for "all".

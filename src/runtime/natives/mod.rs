@@ -17,7 +17,6 @@ mod compiler;
 mod lattice;
 mod madx;
 mod patterns;
-mod tables;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -67,7 +67,7 @@ impl<'a> Lowering<'a> {
             (Type::Text, NodeKind::Text(text)) => Setting::Text(text),
             (Type::Name | Type::Text, _) => Setting::Now(first.value),
             (Type::Flag, _) => Setting::Flag(self.truth(first.value)?),
-            (Type::Number, _) | (Type::Numbers, NodeKind::Array(_)) => {
+            (Type::Number | Type::Bound, _) | (Type::Numbers, NodeKind::Array(_)) => {
                 if first.deferred && !self.is_literal(first.value) {
                     Setting::Deferred(first.value)
                 } else {

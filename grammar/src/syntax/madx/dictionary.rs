@@ -15,6 +15,8 @@ pub enum Type {
     Text,
     Numbers,
     Names,
+    /// A number that may follow `<` or `>` instead of `=`, and is always deferred.
+    Bound,
 }
 
 impl Type {
@@ -29,6 +31,19 @@ pub struct Attribute {
     pub kind: Type,
     /// For an element's number.
     pub default: f64,
+    /// MAD-X has it and madc does not, so it is refused if it is set.
+    pub is_lacking: bool,
+}
+
+impl Attribute {
+    fn is_named(self, name: &[u8]) -> bool {
+        let name = match (self.kind, name) {
+            (Type::Bound, [plain @ .., b'<' | b'>']) => plain,
+            _ => name,
+        };
+        let fits = |(own, &given): (u8, &u8)| own == given || own == b'#' && (b'1'..=b'6').contains(&given);
+        self.name.len() == name.len() && self.name.bytes().zip(name).all(fits)
+    }
 }
 
 /// The attributes of one class or command, as the dictionary writes them.
@@ -39,18 +54,21 @@ impl Attributes {
     pub fn iter(self) -> impl Iterator<Item = Attribute> {
         self.0.split_ascii_whitespace().map(|word| {
             let (word, default) = word.split_once('=').unwrap_or((word, ""));
-            let name = word.trim_end_matches(['?', '$', '"', '[', ']']);
+            let (is_lacking, word) = (word.starts_with('!'), word.trim_start_matches('!'));
+            let name = word.trim_end_matches(['?', '$', '"', '[', ']', '<']);
             let kind = match &word[name.len()..] {
                 "?" => Type::Flag,
                 "$" => Type::Name,
                 "\"" => Type::Text,
                 "[]" => Type::Numbers,
                 "$[]" => Type::Names,
+                "<" => Type::Bound,
                 _ => Type::Number,
             };
             Attribute {
                 name,
                 kind,
+                is_lacking,
                 default: if default.is_empty() { 0.0 } else { default.parse().unwrap_or(f64::NAN) },
             }
         })
@@ -58,7 +76,7 @@ impl Attributes {
 
     #[inline(never)]
     pub fn type_of(self, name: &[u8]) -> Option<Type> {
-        self.iter().find(|attribute| attribute.name.as_bytes() == name).map(|attribute| attribute.kind)
+        self.iter().find(|attribute| attribute.is_named(name)).map(|attribute| attribute.kind)
     }
 }
 
@@ -75,11 +93,13 @@ struct Dictionary {
     keywords: FxHashMap<&'static [u8], Keyword>,
     /// In the dictionary's order, which has the common ones first.
     classes: Vec<Attributes>,
+    /// The columns of each table.
+    tables: Vec<(&'static str, &'static str)>,
 }
 
 static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| {
     let mut dictionary =
-        Dictionary { common: Attributes(""), keywords: FxHashMap::default(), classes: Vec::new() };
+        Dictionary { common: Attributes(""), keywords: FxHashMap::default(), classes: Vec::new(), tables: Vec::new() };
     let mut rest = include_str!("dictionary.txt");
     while !rest.is_empty() {
         let mut line_ends = memchr::memchr_iter(b'\n', rest.as_bytes());
@@ -105,6 +125,7 @@ impl Dictionary {
                 self.keywords.insert(name.as_bytes(), Keyword::Class(Attributes(attributes)));
             }
             "command" => self.keywords.extend([(name.as_bytes(), Keyword::Command(Attributes(attributes)))]),
+            "columns" => self.tables.push((name, attributes)),
             "unsupported" => self
                 .keywords
                 .extend(rest.split_ascii_whitespace().map(|name| (name.as_bytes(), Keyword::Unsupported))),
@@ -141,6 +162,29 @@ pub fn is_beam(name: &[u8]) -> bool {
 
 pub fn keywords() -> impl Iterator<Item = (&'static str, Keyword)> {
     DICTIONARY.keywords.iter().filter_map(|(name, &keyword)| Some((str::from_utf8(name).ok()?, keyword)))
+}
+
+pub fn common_attributes() -> Attributes {
+    DICTIONARY.common
+}
+
+/// Each table whose columns are fixed, with those as the dictionary writes them.
+pub fn tables() -> &'static [(&'static str, &'static str)] {
+    &DICTIONARY.tables
+}
+
+/// In MAD-X's order: in a sector map the first index runs fastest, and elsewhere the last.
+pub fn columns(table: &str) -> Vec<String> {
+    let written = tables().iter().filter(|(name, _)| *name == table).flat_map(|(_, columns)| columns.split_whitespace());
+    let spelt_out = |pattern: &'static str| {
+        let (stem, count) = (pattern.trim_end_matches('#'), pattern.matches('#').count() as u32);
+        (0..6u32.pow(count)).map(move |number| {
+            let place = |digit: u32| if table == "sectormap" { digit } else { count - 1 - digit };
+            let digits = (0..count).map(|digit| char::from(b'1' + (number / 6u32.pow(place(digit)) % 6) as u8));
+            stem.chars().chain(digits).collect()
+        })
+    };
+    written.flat_map(spelt_out).collect()
 }
 
 /// All the attributes of a base class but a matrix's second-order terms.

@@ -86,6 +86,12 @@ impl Shaper<'_> {
                 let operator = self.take();
                 return self.attribute(owner, item.span, operator.word == Word::Defer, operator.span.end);
             }
+            (Word::Name, sign @ (Word::Less | Word::Greater)) if kind == Some(Type::Bound) => {
+                self.at += 2;
+                let name = self.name(item.span).symbol;
+                let name = self.symbols[name].to_vec();
+                return self.bound(&name, sign, item.span);
+            }
             (Word::Name, _) if kind == Some(Type::Number) => self.bare_number(owner),
             (Word::Name, _) | (Word::Minus, Word::Name) => {
                 self.supply(Token::Comma);
@@ -125,8 +131,10 @@ impl Shaper<'_> {
         if owner.name() == "twiss" && self.symbols[name.symbol] == *b"deltap" && self.is_range() {
             return self.range(span);
         }
-        self.emit(Token::Attribute(name.symbol, deferred), Span::new(span.start, end));
-        match self.type_of(owner, name) {
+        let kind = self.type_of(owner, name);
+        self.emit(Token::Attribute(name.symbol, deferred || kind == Some(Type::Bound)), Span::new(span.start, end));
+        match kind {
+            Some(Type::Bound) if self.symbols[name.symbol] == *b"expr" => self.comparison(),
             Some(Type::Name | Type::Text) => self.text_value(owner, name.symbol),
             Some(Type::Names) => self.names(owner),
             Some(Type::Flag) if self.word(0) == Word::Name => {
@@ -137,6 +145,28 @@ impl Shaper<'_> {
             Some(Type::Numbers) => self.unbraced_numbers(owner),
             _ => self.expression(),
         }
+    }
+
+    /// `betx < 10` becomes an attribute whose name ends in the sign.
+    fn bound(&mut self, name: &[u8], sign: Word, span: Span) -> Result {
+        let sign: &[u8] = match sign {
+            Word::Less | Word::LessEqual => b"<",
+            Word::Greater | Word::GreaterEqual => b">",
+            _ => b"",
+        };
+        let name = self.symbols.intern(&[name, sign].concat());
+        self.emit(Token::Attribute(name, true), span);
+        self.expression()
+    }
+
+    /// The right side of `expr = a < b` becomes an attribute of its own, under a name that nobody can write.
+    fn comparison(&mut self) -> Result {
+        use Word::{Assign, Equal, Greater, GreaterEqual, Less, LessEqual};
+        let is_sign = |&index: &usize| matches!(self.items[index].word, Assign | Equal | Less | LessEqual | Greater | GreaterEqual);
+        let Some(sign) = (self.at..self.expression_end()).find(is_sign) else { return self.expression() };
+        self.expression_up_to(sign)?;
+        let sign = self.take();
+        self.bound(b"expr:", sign.word, sign.span)
     }
 
     fn is_range(&self) -> bool {

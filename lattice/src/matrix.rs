@@ -1,0 +1,79 @@
+//! Small dense matrices.
+
+use std::array::from_fn;
+
+pub type Matrix<const N: usize> = [[f64; N]; N];
+
+pub fn identity<const N: usize>() -> Matrix<N> {
+    from_fn(|i| from_fn(|j| f64::from(i == j)))
+}
+
+/// Written as sums of whole rows, which the compiler turns into vector instructions.
+#[inline(always)]
+pub fn product<const N: usize>(a: &Matrix<N>, b: &Matrix<N>) -> Matrix<N> {
+    let mut result = [[0.0; N]; N];
+    for i in 0..N {
+        for k in 0..N {
+            for j in 0..N {
+                result[i][j] += a[i][k] * b[k][j];
+            }
+        }
+    }
+    result
+}
+
+/// `a + factor * b`
+#[inline(always)]
+pub fn sum<const N: usize>(a: &Matrix<N>, factor: f64, b: &Matrix<N>) -> Matrix<N> {
+    let mut result = *a;
+    for (entry, added) in result.as_flattened_mut().iter_mut().zip(b.as_flattened()) {
+        *entry += factor * added;
+    }
+    result
+}
+
+pub fn determinant(m: &Matrix<2>) -> f64 {
+    m[0][0] * m[1][1] - m[0][1] * m[1][0]
+}
+
+/// The symplectic conjugate, which is the inverse of a symplectic matrix.
+pub fn conjugate<const N: usize>(m: &Matrix<N>) -> Matrix<N> {
+    from_fn(|i| from_fn(|j| if (i + j) % 2 == 0 { m[j ^ 1][i ^ 1] } else { -m[j ^ 1][i ^ 1] }))
+}
+
+/// The `x` with `a x = b`, unless `a` is singular.
+pub fn solve<const N: usize, const M: usize>(
+    mut a: Matrix<N>,
+    mut b: [[f64; M]; N],
+) -> Option<[[f64; M]; N]> {
+    for column in 0..N {
+        let best = (column..N).max_by(|&i, &j| a[i][column].abs().total_cmp(&a[j][column].abs()))?;
+        a.swap(column, best);
+        b.swap(column, best);
+        let pivot = Some(a[column][column]).filter(|pivot| pivot.is_normal())?;
+        (a[column], b[column]) = (a[column].map(|entry| entry / pivot), b[column].map(|entry| entry / pivot));
+        for row in (0..N).filter(|&row| row != column) {
+            let factor = a[row][column];
+            a[row] = from_fn(|j| a[row][j] - factor * a[column][j]);
+            b[row] = from_fn(|j| b[row][j] - factor * b[column][j]);
+        }
+    }
+    Some(b)
+}
+
+/// A symplectic matrix near `m`, by Healy's method: the Cayley transform of a symplectic matrix is minus its
+/// own conjugate, so the part that is not is dropped.
+pub fn symplectified(m: &Matrix<6>) -> Option<Matrix<6>> {
+    let cayley = |m: &Matrix<6>| solve(sum(&identity(), 1.0, m), sum(&identity(), -1.0, m));
+    let transform = cayley(m)?;
+    cayley(&sum(&transform, -1.0, &conjugate(&transform)).map(|row| row.map(|entry| entry / 2.0)))
+}
+
+#[inline(always)]
+pub fn apply<const N: usize>(matrix: &Matrix<N>, vector: [f64; N]) -> [f64; N] {
+    from_fn(|i| (0..N).map(|j| matrix[i][j] * vector[j]).sum())
+}
+
+pub fn transposed<const N: usize>(matrix: &Matrix<N>) -> Matrix<N> {
+    from_fn(|i| from_fn(|j| matrix[j][i]))
+}

@@ -1,0 +1,20 @@
+//! The closed orbit, and the coupled linear optics around it, as MAD-X's `twiss` has them.
+
+mod chromatic;
+mod columns;
+mod eigen;
+mod integrals;
+mod modes;
+mod path;
+mod request;
+mod ring;
+mod sectors;
+mod solver;
+mod summary;
+mod twiss;
+
+pub use self::eigen::NormalModes;
+pub use self::request::{Chromatic, Fault, Point, Request, Rows, Start};
+pub use self::sectors::{SectorMap, SectorStyle};
+pub use self::solver::Solver;
+pub use self::twiss::Twiss;

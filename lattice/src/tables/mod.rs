@@ -1,0 +1,5 @@
+//! Tables as files.
+
+pub mod compression;
+pub mod csv;
+pub mod tfs;

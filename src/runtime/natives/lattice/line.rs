@@ -1,0 +1,75 @@
+//! A beam line, which `model/beamline.mad` keeps up to date.
+
+use madc_lattice::elements::{Drift, Element};
+use madc_lattice::optics::Solver;
+use madc_lattice::{ElementId, Line};
+use mlua::{Lua, LuaString, Table, UserData, UserDataMethods, Value};
+
+use super::{survey, twiss};
+
+pub struct Beamline {
+    pub line: Line,
+    pub solver: Solver,
+}
+
+/// The attributes that count for a class, unless the lattice crate does not know it.
+pub fn attribute_names(_: &Lua, class: String) -> mlua::Result<Option<Vec<String>>> {
+    Ok(Element::of_class(&class).map(|element| element.attribute_names()))
+}
+
+/// Each node has the number of its element, with 0 for a drift, and a length. All elements start as drifts.
+pub fn new_line(_: &Lua, (elements, lengths): (Vec<usize>, Vec<f64>)) -> mlua::Result<Beamline> {
+    let mut line = Line::default();
+    for _ in 0..=elements.iter().copied().max().unwrap_or_default() {
+        line.define(Drift);
+    }
+    line.nodes.reserve_exact(elements.len());
+    elements.into_iter().zip(lengths).for_each(|(element, length)| line.place(length, ElementId(element)));
+    Ok(Beamline { line, solver: Solver::default() })
+}
+
+fn set(element: &mut Element, name: &LuaString, value: &Value) -> mlua::Result<()> {
+    let name = name.to_str()?;
+    match value {
+        Value::Table(list) => element.set(&name, &list.sequence_values().collect::<mlua::Result<Vec<f64>>>()?),
+        Value::Integer(number) => element.set(&name, &[*number as f64]),
+        _ => element.set(&name, value.as_f64().as_slice()),
+    };
+    Ok(())
+}
+
+/// Three lists with one entry for each setting: the numbers of elements, names, and numbers or lists.
+type Settings = (Vec<usize>, Table, Table);
+
+fn apply(line: &mut Line, (elements, names, values): Settings) -> mlua::Result<()> {
+    let settings = elements.into_iter().zip(names.sequence_values().zip(values.sequence_values()));
+    for (element, (name, value)) in settings {
+        set(line.element_mut(ElementId(element)), &name?, &value?)?;
+    }
+    Ok(())
+}
+
+impl Beamline {
+    /// Makes all elements anew. Those that come out as they were keep their maps.
+    fn define(&mut self, classes: &Table, settings: Settings) -> mlua::Result<()> {
+        let mut fresh = Line::default();
+        fresh.define(Drift);
+        for class in classes.sequence_values::<LuaString>() {
+            fresh.define(Element::of_class(&class?.to_str()?).unwrap_or_else(|| Drift.into()));
+        }
+        apply(&mut fresh, settings)?;
+        self.line.take_elements(fresh);
+        Ok(())
+    }
+}
+
+impl UserData for Beamline {
+    fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
+        methods.add_method_mut("define", |_, own, (classes, elements, names, values): (Table, _, _, _)| {
+            own.define(&classes, (elements, names, values))
+        });
+        methods.add_method_mut("update", |_, own, settings: Settings| apply(&mut own.line, settings));
+        methods.add_method("survey", survey::survey);
+        methods.add_method_mut("twiss", twiss::twiss);
+    }
+}
