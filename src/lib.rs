@@ -28,9 +28,9 @@ pub mod runtime;
 
 pub use compiler::Compiler;
 pub use madc_bytecode as bytecode;
-pub use madc_lattice as beamline;
 pub use madc_compiler::views::View;
 pub use madc_compiler::{Bytecode, Compiled, Failure, Notes, Options, Source, SourceNote, Timings};
 pub use madc_grammar::diagnostic::{Diagnostic, Label, Severity};
 pub use madc_grammar::language::{Language, UserLanguage};
 pub use madc_grammar::source::{Disk, Files};
+pub use madc_lattice as beamline;

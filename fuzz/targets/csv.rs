@@ -1,7 +1,8 @@
 //! Any bytes, and any sequence of likely cells, as CSV.
 #![no_main]
 
-const WORDS: &str = "a b 1 1,5 1.030 1,030 1'000 -2e3 true NA , , ; ; \t | \" \" \n \n \r\n # sep=; Unnamed: '=";
+const WORDS: &str =
+    "a b 1 1,5 1.030 1,030 1'000 -2e3 true NA , , ; ; \t | \" \" \n \n \r\n # sep=; Unnamed: '=";
 
 fn read(bytes: &[u8]) {
     if let Ok(table) = madc::beamline::tables::csv::read(bytes).and_then(|sheet| sheet.typed()) {

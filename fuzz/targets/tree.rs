@@ -15,7 +15,8 @@ thread_local! {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let compiled: Option<BString> = CHANGER.with(|(changer, _)| changer.call(BString::from(bytes))).expect("no panic");
+    let compiled: Option<BString> =
+        CHANGER.with(|(changer, _)| changer.call(BString::from(bytes))).expect("no panic");
     if let Some(compiled) = compiled {
         bytecode::verify(&bytecode::read(&compiled).expect("our dump reads")).expect("our dump verifies");
     }

@@ -70,7 +70,8 @@ fn request(beam: &Beam, start: &Start) -> Request {
     (request.beam.deltap, request.beam.direction) = (beam.deltap, beam.direction);
     (request.model.thin_focusing, request.model.symplectify) = (beam.thin_focusing, beam.symplectify);
     request.chromatic = beam.coupled_chromaticity;
-    let given = Vec::from_iter(COLUMNS.into_iter().zip(start.given).filter_map(|(name, value)| Some((name, value?))));
+    let given =
+        Vec::from_iter(COLUMNS.into_iter().zip(start.given).filter_map(|(name, value)| Some((name, value?))));
     request.start = optics::Start::from_values(given, start.guess);
     request
 }

@@ -79,8 +79,13 @@ impl Row<'_> {
     pub(super) fn element(&self) -> Element {
         let mut element = Element::of_class(&self.kind.name()).unwrap_or_else(|| Drift.into());
         for &attribute in Attribute::ALL {
-            let list = || Vec::from_iter((0..self.count(attribute)).map(|index| self.entry(attribute, index)));
-            let values = if matches!(attribute, Attribute::Knl | Attribute::Ksl) { list() } else { vec![self.get(attribute)] };
+            let list =
+                || Vec::from_iter((0..self.count(attribute)).map(|index| self.entry(attribute, index)));
+            let values = if matches!(attribute, Attribute::Knl | Attribute::Ksl) {
+                list()
+            } else {
+                vec![self.get(attribute)]
+            };
             element.set(&attribute.name(), &values);
         }
         if self.kind == Kind::Matrix {

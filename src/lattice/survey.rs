@@ -4,7 +4,8 @@ use madc_lattice::survey::{self, Place};
 
 use super::rows::{self, Attribute, Kind, Row};
 
-pub const COLUMNS: [&str; 11] = ["s", "l", "angle", "x", "y", "z", "theta", "phi", "psi", "globaltilt", "tilt"];
+pub const COLUMNS: [&str; 11] =
+    ["s", "l", "angle", "x", "y", "z", "theta", "phi", "psi", "globaltilt", "tilt"];
 
 /// The attributes that the survey reads for each kind.
 pub fn attributes(kind: Kind) -> &'static [Attribute] {

@@ -80,7 +80,10 @@ fn what_is_lacking_or_impossible_is_named() {
         ("twiss, betx = 1;", "`bety`"),
         ("twiss, eigenvector;", "does not have `eigenvector`"),
         ("twiss, beta0 = none;", "unknown beta0 `none`"),
-        ("bb: beambeam, bbshape = 2; r: line = (bb, qf); use, period = r; twiss;", "`bbshape`, which the beambeam `bb`"),
+        (
+            "bb: beambeam, bbshape = 2; r: line = (bb, qf); use, period = r; twiss;",
+            "`bbshape`, which the beambeam `bb`",
+        ),
         (
             "h: hkicker, kick = 9; s: sextupole, l = 1, k2 = -90; d: drift, l = 4; r: line = (qf, h, d, s, qd, d); use, period = r; twiss;",
             "no closed orbit",

@@ -99,8 +99,13 @@ impl Bend {
 
     fn radiation(&self, site: &Site<'_>, body: &Body, face: Face) -> Option<Step> {
         let skew = site.scale() * (self.k1s + site.field_error(1)[1] / site.length());
-        let field = || Field::Multipole(Kick::new(&[[body.h + body.error, 0.0], [body.k1, -skew], [body.k2, 0.0]]));
-        site.radiation(field, if site.reaches_exit() { site.passed() } else { site.length() }, body.h - face.angle.tan())
+        let field =
+            || Field::Multipole(Kick::new(&[[body.h + body.error, 0.0], [body.k1, -skew], [body.k2, 0.0]]));
+        site.radiation(
+            field,
+            if site.reaches_exit() { site.passed() } else { site.length() },
+            body.h - face.angle.tan(),
+        )
     }
 
     pub(super) fn steps(&self, site: &Site<'_>) -> Vec<Step> {

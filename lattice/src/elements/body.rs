@@ -22,7 +22,8 @@ impl Body {
             (0.5, [PX, PX]), (0.5, [PY, PY]), (*twist, [Y, PX]), (-twist, [X, PY]),
             (twist * twist / 2.0, [X, X]), (twist * twist / 2.0, [Y, Y]), (slip / 2.0, [PT, PT]),
         ];
-        let fields = [((h * h + k1) / 2.0, [X, X]), (-k1 / 2.0, [Y, Y]), (-h / beta, [X, PT]), (*error, [X, ONE])];
+        let fields =
+            [((h * h + k1) / 2.0, [X, X]), (-k1 / 2.0, [Y, Y]), (-h / beta, [X, PT]), (*error, [X, ONE])];
         let mut third = vec![
             (k2 / 6.0 + h * k1 / 3.0, [X; 3]),
             (-(k2 + h * k1) / 2.0, [X, Y, Y]),

@@ -42,7 +42,13 @@ impl Cavity {
         }
         let [entry, exit] = [1.0, -1.0].map(|side| {
             let delay = side * length / (2.0 * site.reference.beta);
-            CavityFringe { gradient: side * voltage / length, phase: TAU * self.lag, frequency, delay, is_frozen: true }
+            CavityFringe {
+                gradient: side * voltage / length,
+                phase: TAU * self.lag,
+                frequency,
+                delay,
+                is_frozen: true,
+            }
         });
         [entry.into(), kick].into_iter().chain(site.reaches_exit().then(|| exit.into())).collect()
     }

@@ -74,7 +74,8 @@ pub fn column(name: &str, direction: f64) -> Option<impl Fn(&Element, f64) -> f6
         "freq", "harmon",
     ];
     let multipole = multipole_column(name);
-    (multipole.is_some() || NAMES.contains(&name)).then_some(move |element: &Element, length| match multipole {
+    (multipole.is_some() || NAMES.contains(&name)).then_some(move |element: &Element, length| match multipole
+    {
         Some((order, is_skew)) => direction * integrated(&element.kind, length, order)[usize::from(is_skew)],
         None => value(name, element, length, direction),
     })

@@ -28,7 +28,8 @@ impl Kicker {
     }
 
     pub(super) fn steps(&self, site: &Site<'_>) -> Vec<Step> {
-        let total = |plane: usize| self.kicks()[plane] + site.node.correction[plane] + site.field_error(0)[plane];
+        let total =
+            |plane: usize| self.kicks()[plane] + site.node.correction[plane] + site.field_error(0)[plane];
         let strength = [-site.scale() * total(0), site.scale() * total(1)];
         if strength == [0.0; 2] {
             return site.only_drift();

@@ -20,7 +20,8 @@ impl Attributes for ArbitraryMap {
         let with_index = |names: Vec<String>| {
             Vec::from_iter(names.iter().flat_map(|name| (1..=6).map(move |index| format!("{name}{index}"))))
         };
-        let named = |order: usize| (0..=order).fold(vec![PREFIXES[order].to_string()], |names, _| with_index(names));
+        let named =
+            |order: usize| (0..=order).fold(vec![PREFIXES[order].to_string()], |names, _| with_index(names));
         (0..PREFIXES.len()).flat_map(named).collect()
     }
 
@@ -28,7 +29,8 @@ impl Attributes for ArbitraryMap {
         let (prefix, digits) = name.split_at(name.find(|character: char| character.is_ascii_digit())?);
         let index = |digit: u8| (b'1'..=b'6').contains(&digit).then(|| digit - b'1');
         let indices: Vec<_> = digits.bytes().map(index).collect::<Option<_>>()?;
-        (PREFIXES.get(indices.len() - 1) == Some(&prefix)).then(|| self.terms.entry(indices).or_default() as _)
+        (PREFIXES.get(indices.len() - 1) == Some(&prefix))
+            .then(|| self.terms.entry(indices).or_default() as _)
     }
 
     fn describe(&self, bits: &mut Vec<u64>) {

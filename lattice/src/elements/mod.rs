@@ -97,9 +97,10 @@ impl Element {
     /// An element of one of MAD-X's classes, or of MAD's, with all attributes at zero.
     pub fn of_class(class: &str) -> Option<Self> {
         Some(match class {
-            "drift" | "marker" | "monitor" | "hmonitor" | "vmonitor" | "imonitor" | "blmonitor" | "slmonitor"
-            | "instrument" | "placeholder" | "ecollimator" | "rcollimator" | "sixmarker" | "twcavity"
-            | "changeref" | "hacdipole" | "vacdipole" | "thinwire" | "decapole" | "dodecapole" => Drift.into(),
+            "drift" | "marker" | "monitor" | "hmonitor" | "vmonitor" | "imonitor" | "blmonitor"
+            | "slmonitor" | "instrument" | "placeholder" | "ecollimator" | "rcollimator" | "sixmarker"
+            | "twcavity" | "changeref" | "hacdipole" | "vacdipole" | "thinwire" | "decapole"
+            | "dodecapole" => Drift.into(),
             "sbend" => Bend::default().into(),
             "rbend" => Bend { rectangular: true, ..Bend::default() }.into(),
             "quadrupole" => Quadrupole::default().into(),

@@ -28,7 +28,9 @@ impl Multipole {
         let count = self.knl.len().max(self.ksl.len()).max(site.field_errors().len()).max(3);
         let design = |order| self.strength(order).map(|part| site.scale() * (1.0 + site.element.ktap) * part);
         let error = |order| site.field_error(order).map(|part| site.scale() * part);
-        let field = Vec::from_iter((0..count).map(|order| [0, 1].map(|part| design(order)[part] + error(order)[part])));
+        let field = Vec::from_iter(
+            (0..count).map(|order| [0, 1].map(|part| design(order)[part] + error(order)[part])),
+        );
 
         // Of the dipole field, only what does not follow the reference orbit kicks.
         let dipole = design(0);
@@ -41,7 +43,8 @@ impl Multipole {
         }
 
         let lrad = site.element.lrad;
-        let mut inside = Vec::from_iter(Some(Kick::new(&kicks)).filter(|kick| !kick.0.is_empty()).map(Step::from));
+        let mut inside =
+            Vec::from_iter(Some(Kick::new(&kicks)).filter(|kick| !kick.0.is_empty()).map(Step::from));
         if site.model.thin_curvature && lrad > 0.0 && curved[0] != 0.0 {
             let (h, angle) = (curved[0] / lrad, curved[0]);
             inside.push(CurvedKick { h, k1l: field[1][0], k2l: field[2][0], angle }.into());

@@ -26,7 +26,9 @@ impl RfMultipole {
         let part = |wave: fn(f64) -> f64| {
             let strength = |order: usize| {
                 let lists = [(&self.knl, &self.pnl), (&self.ksl, &self.psl)];
-                lists.map(|(sizes, phases)| site.scale() * entry(sizes, order) * wave(TAU * entry(phases, order)))
+                lists.map(|(sizes, phases)| {
+                    site.scale() * entry(sizes, order) * wave(TAU * entry(phases, order))
+                })
             };
             Kick::new(&Vec::from_iter((0..self.knl.len().max(self.ksl.len())).map(strength)))
         };
@@ -38,7 +40,8 @@ impl RfMultipole {
             frequency: Frequency::Megahertz(self.freq),
             direction: site.beam.direction,
         };
-        let errors = Vec::from_iter(site.field_errors().iter().map(|error| error.map(|part| site.scale() * part)));
+        let errors =
+            Vec::from_iter(site.field_errors().iter().map(|error| error.map(|part| site.scale() * part)));
         site.between_drifts(site.tilted(0.0, [kick.into(), Kick::new(&errors).into()]))
     }
 }
@@ -51,6 +54,7 @@ impl CrabCavity {
     pub(super) fn steps(&self, site: &Site<'_>) -> Vec<Step> {
         const QUARTER_TURN: f64 = 0.25;
         let knl = vec![self.volt * GIGA_PER_MEGA / site.beam.pc];
-        RfMultipole { knl, pnl: vec![self.lag + QUARTER_TURN], freq: self.freq, ..RfMultipole::default() }.steps(site)
+        RfMultipole { knl, pnl: vec![self.lag + QUARTER_TURN], freq: self.freq, ..RfMultipole::default() }
+            .steps(site)
     }
 }

@@ -24,7 +24,8 @@ fn body(length: f64, field: f64, reference: &Reference) -> Taylor {
     for (first, a) in energy {
         kinetic.extend(energy.map(|(second, b)| (slip / 2.0 * first * second, [a, b])));
     }
-    let slowed = |&(factor, [a, b]): &(f64, [usize; 2])| energy.map(|(part, c)| (-factor * part / beta, [a, b, c]));
+    let slowed =
+        |&(factor, [a, b]): &(f64, [usize; 2])| energy.map(|(part, c)| (-factor * part / beta, [a, b, c]));
     let third = Vec::from_iter(kinetic.iter().flat_map(slowed));
     kinetic.push((-field / beta, [Y, ONE]));
     Taylor::flow(length, &kinetic, &third)
@@ -32,7 +33,8 @@ fn body(length: f64, field: f64, reference: &Reference) -> Taylor {
 
 impl Separator {
     pub(super) fn steps(&self, site: &Site<'_>) -> Vec<Step> {
-        let field = self.ex.hypot(self.ey) * GIGA_PER_MEGA * site.beam.charge / (site.beam.pc * site.rigidity());
+        let field =
+            self.ex.hypot(self.ey) * GIGA_PER_MEGA * site.beam.charge / (site.beam.pc * site.rigidity());
         if field == 0.0 || site.length() == 0.0 {
             return site.only_drift();
         }

@@ -1,7 +1,7 @@
 //! One occurrence of an element, with all else that decides its steps.
 
-use super::attributes::Attribute;
 use super::Element;
+use super::attributes::Attribute;
 use crate::maps::{self, Affine, ExactDrift, Field, Kick, Radiation, Reference, Roll, Step};
 use crate::{Beam, Misalignment, Model, Node};
 
@@ -52,10 +52,15 @@ impl Site<'_> {
     /// The element's own steps, between the changes of frame that its misalignment needs.
     pub fn misaligned(&self, own: &[Step]) -> Vec<Step> {
         let Some(misalignment) = self.misalignment() else { return own.to_vec() };
-        let (entry, passage) = (misalignment.motion(), self.element.motion(self.passed(), self.beam.direction));
+        let (entry, passage) =
+            (misalignment.motion(), self.element.motion(self.passed(), self.beam.direction));
         let exit = passage.inverse().then(entry).then(passage);
         let leaving = self.reaches_exit().then(|| Affine::into_frame(exit, self.reference).inverse().into());
-        [Affine::into_frame(entry, self.reference).into()].into_iter().chain(own.to_vec()).chain(leaving).collect()
+        [Affine::into_frame(entry, self.reference).into()]
+            .into_iter()
+            .chain(own.to_vec())
+            .chain(leaving)
+            .collect()
     }
 
     pub(super) fn length(&self) -> f64 {
@@ -132,7 +137,8 @@ impl Site<'_> {
 
     /// Steps between the two halves of the radiation of these integrated strengths.
     pub(super) fn radiating(&self, strengths: &[[f64; 2]], length: f64, steps: Vec<Step>) -> Vec<Step> {
-        let each_metre = || Vec::from_iter(strengths.iter().map(|strength| strength.map(|part| part / length)));
+        let each_metre =
+            || Vec::from_iter(strengths.iter().map(|strength| strength.map(|part| part / length)));
         let entry = self.radiation(|| Field::Multipole(Kick::new(&each_metre())), length, 0.0);
         let exit = entry.clone().filter(|_| self.reaches_exit() || self.length() == 0.0);
         entry.into_iter().chain(steps).chain(exit).collect()

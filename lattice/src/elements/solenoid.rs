@@ -44,7 +44,8 @@ impl Solenoid {
             steps.insert(0, inclination(-self.xtilt.sin(), self.rot_start, site.reference.beta));
             steps.push(inclination(self.xtilt.sin(), self.rot_start + length, site.reference.beta));
         }
-        let radiation = site.radiation(|| Field::Solenoid(twist), if is_thin { site.element.lrad } else { length }, 0.0);
+        let radiation =
+            site.radiation(|| Field::Solenoid(twist), if is_thin { site.element.lrad } else { length }, 0.0);
         radiation.clone().into_iter().chain(steps).chain(radiation).collect()
     }
 }

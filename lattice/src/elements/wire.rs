@@ -31,7 +31,8 @@ impl Wire {
             reach: entry(&self.l_int, wire),
             kicks_orbit: site.model.beams_kick_orbit,
         };
-        let acting = (0..self.current.len()).map(kick).filter(|kick| kick.strength != 0.0 && kick.length != 0.0);
+        let acting =
+            (0..self.current.len()).map(kick).filter(|kick| kick.strength != 0.0 && kick.length != 0.0);
         let steps = Vec::from_iter(acting.map(Step::from));
         if steps.is_empty() { site.only_drift() } else { site.between_drifts(steps) }
     }

@@ -93,7 +93,8 @@ impl Map for RfKick {
         let parts = [&self.in_phase, &self.in_quadrature];
         let [direct, shifted] = parts.map(|part| polynomial(&part.0, x, y));
         let [direct_potential, shifted_potential] = parts.map(|part| {
-            let integral = part.0.iter().zip(1..).map(|(term, power)| term.map(|each| each / f64::from(power)));
+            let integral =
+                part.0.iter().zip(1..).map(|(term, power)| term.map(|each| each / f64::from(power)));
             polynomial(&Vec::from_iter([[0.0; 2]].into_iter().chain(integral)), x, y)[0]
         });
         z[PX] = z[PX] - (direct[0] * cos + shifted[0] * sin);

@@ -95,7 +95,8 @@ impl Affine {
 
 impl Map for Affine {
     fn apply<N: Number>(&self, z: &mut [N; 6], _: &Reference) {
-        let row = |i: usize| (0..6).fold(N::default(), |sum, j| sum + z[j] * self.matrix[i][j]) + self.shift[i];
+        let row =
+            |i: usize| (0..6).fold(N::default(), |sum, j| sum + z[j] * self.matrix[i][j]) + self.shift[i];
         *z = from_fn(row);
     }
 }

@@ -54,7 +54,8 @@ impl Map for EllipticLens {
             (2.0 + square + 3.0 * z * arc) / rest.powi(2),
             (z * (13.0 + 2.0 * square) + (3.0 + 12.0 * square) * arc) / rest.powi(3),
         ];
-        let [real, imaginary] = analytic(position, derivatives).map(|part| part * (self.strength / self.size));
+        let [real, imaginary] =
+            analytic(position, derivatives).map(|part| part * (self.strength / self.size));
         (coordinates[PX], coordinates[PY]) = (coordinates[PX] - real, coordinates[PY] + imaginary);
     }
 }

@@ -14,15 +14,17 @@ mod newton;
 mod search;
 mod simplex;
 
-pub use self::search::{Best, Effort, Trial, Variable};
 use self::search::Search;
+pub use self::search::{Best, Effort, Trial, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     LevenbergMarquardt,
     /// Gauss-Newton steps of least length, which suit problems with more variables than constraints. Singular
     /// values below this part of the largest are left out.
-    LeastNorm { cutoff: f64 },
+    LeastNorm {
+        cutoff: f64,
+    },
     /// Nelder and Mead's, which needs no derivatives, and so gets past steps and edges in the residuals.
     Simplex,
 }

@@ -36,7 +36,9 @@ pub fn run(search: &mut Search<'_>, cutoff: f64) {
         let gains = |halvings: i32| {
             let part = 0.5f64.powi(halvings);
             let between = start.values.iter().zip(&target).map(|(from, to)| (1.0 - part) * from + part * to);
-            !search.is_over() && search.trial(&Vec::from_iter(between)).is_some() && search.best().penalty < start.penalty
+            !search.is_over()
+                && search.trial(&Vec::from_iter(between)).is_some()
+                && search.best().penalty < start.penalty
         };
         if !(0..MOST_HALVINGS).any(gains) {
             return;

@@ -70,8 +70,20 @@ pub fn penalty(residuals: &[f64]) -> f64 {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(variables: &'a [Variable], effort: Effort, function: &'a mut dyn FnMut(&[f64]) -> Trial) -> Self {
-        let mut search = Self { variables, best: None, effort, calls_left: effort.calls, is_stopped: false, milestone: f64::INFINITY, function };
+    pub fn new(
+        variables: &'a [Variable],
+        effort: Effort,
+        function: &'a mut dyn FnMut(&[f64]) -> Trial,
+    ) -> Self {
+        let mut search = Self {
+            variables,
+            best: None,
+            effort,
+            calls_left: effort.calls,
+            is_stopped: false,
+            milestone: f64::INFINITY,
+            function,
+        };
         search.evaluate(&Vec::from_iter(variables.iter().map(|variable| variable.start)));
         search
     }
@@ -148,7 +160,9 @@ impl<'a> Search<'a> {
                     let is_moved = changed == index || changed == start.len();
                     value + f64::from(is_moved) * part * self.size_of(index, value).copysign(value)
                 };
-                if self.is_over() || self.trial(&Vec::from_iter(start.iter().enumerate().map(moved))).is_some() {
+                if self.is_over()
+                    || self.trial(&Vec::from_iter(start.iter().enumerate().map(moved))).is_some()
+                {
                     return;
                 }
             }
@@ -161,20 +175,28 @@ impl<'a> Search<'a> {
         const RELATIVE_STEP: f64 = 1e-7;
         let inside = self.limited(values);
         let mut jacobian = DMatrix::zeros(residuals.len(), values.len());
-        for (index, variable) in self.variables.iter().enumerate().filter(|&(index, _)| inside[index] == values[index]) {
+        for (index, variable) in
+            self.variables.iter().enumerate().filter(|&(index, _)| inside[index] == values[index])
+        {
             let step = RELATIVE_STEP * self.size_of(index, inside[index]);
             for moved in [inside[index] + step, inside[index] - step] {
                 let mut shifted = inside.clone();
                 shifted[index] = moved;
-                if let Some(there) = (variable.limited(moved) == moved).then(|| self.residuals(&shifted)).flatten() {
-                    let slopes = there.iter().zip(residuals).map(|(there, here)| (there - here) / (moved - inside[index]));
+                if let Some(there) =
+                    (variable.limited(moved) == moved).then(|| self.residuals(&shifted)).flatten()
+                {
+                    let slopes = there
+                        .iter()
+                        .zip(residuals)
+                        .map(|(there, here)| (there - here) / (moved - inside[index]));
                     jacobian.set_column(index, &DVector::from_iterator(residuals.len(), slopes));
                     break;
                 }
             }
         }
         if let Some(best) = self.best.as_mut().filter(|_| !self.is_stopped) {
-            let is_idle = |&index: &usize| inside[index] == values[index] && jacobian.column(index).amax() == 0.0;
+            let is_idle =
+                |&index: &usize| inside[index] == values[index] && jacobian.column(index).amax() == 0.0;
             best.idle = (0..values.len()).filter(is_idle).collect();
         }
         jacobian
@@ -186,7 +208,8 @@ impl<'a> Search<'a> {
         let gradient = jacobian.tr_mul(&DVector::from_column_slice(&best.residuals));
         let is_free = |&index: &usize| {
             let (variable, value) = (&self.variables[index], best.values[index]);
-            let is_pressed = if gradient[index] > 0.0 { value <= variable.lower } else { value >= variable.upper };
+            let is_pressed =
+                if gradient[index] > 0.0 { value <= variable.lower } else { value >= variable.upper };
             !is_pressed && jacobian.column(index).amax() > 0.0
         };
         (0..self.variables.len()).filter(is_free).collect()

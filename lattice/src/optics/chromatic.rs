@@ -89,7 +89,8 @@ impl State {
         let mut map = Dual::around(self.orbit, self.dispersion);
         pass(passage, &mut map, reference);
         for plane in 0..2 {
-            let ([[r11, r12], [r21, r22]], beta, alpha) = (block(&map, plane), self.beta[plane], self.alpha[plane]);
+            let ([[r11, r12], [r21, r22]], beta, alpha) =
+                (block(&map, plane), self.beta[plane], self.alpha[plane]);
             let (position, momentum) = (r11 * beta - r12 * alpha, r21 * beta - r22 * alpha);
             let size = position * position + r12 * r12;
             let turning = position.value * r12.slopes[0] - r12.value * position.slopes[0];
@@ -110,11 +111,14 @@ impl Twiss {
         self.chromatic.get_or_init(|| {
             let mut state = State::new(&self.start, self.request().chromatic_start);
             if let Some(periodic) = &self.periodic {
-                let turn = self.path.turn(Dual::around(periodic.orbit, ring::along(periodic.dispersion)), false);
+                let turn =
+                    self.path.turn(Dual::around(periodic.orbit, ring::along(periodic.dispersion)), false);
                 state.become_periodic(&turn);
             }
             let mut rows = Vec::with_capacity(self.rows.len());
-            let advance = |state: &mut State, passage: &Passage, _: Visit<'_>| state.advance(passage, &self.path.reference);
+            let advance = |state: &mut State, passage: &Passage, _: Visit<'_>| {
+                state.advance(passage, &self.path.reference)
+            };
             self.path.walk(state, advance, |state, _| rows.push(state.functions));
             rows
         })

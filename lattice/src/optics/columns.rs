@@ -16,7 +16,8 @@ impl Point {
     /// Beta, alpha and gamma of a mode in a plane, after Mais and Ripken (DESY M-82-05).
     pub fn ripken(&self, plane: usize, mode: usize) -> [f64; 3] {
         let frame = Jet::matrix(&self.frame());
-        let [position, momentum] = [0, 1].map(|row| [0, 1].map(|column| frame[2 * plane + row][2 * mode + column]));
+        let [position, momentum] =
+            [0, 1].map(|row| [0, 1].map(|column| frame[2 * plane + row][2 * mode + column]));
         let dot = |a: [f64; 2], b: [f64; 2]| a[0] * b[0] + a[1] * b[1];
         [dot(position, position), -dot(position, momentum), dot(momentum, momentum)]
     }
@@ -50,7 +51,9 @@ impl Twiss {
         }
         if let Some(read) = Chromatic::reader(name) {
             let functions = self.request().chromatic.then(|| self.chromatic_functions());
-            return Some(Box::new(move |row| read(functions.map_or(&self.request().chromatic_start, |all| &all[row]))));
+            return Some(Box::new(move |row| {
+                read(functions.map_or(&self.request().chromatic_start, |all| &all[row]))
+            }));
         }
         if let Some(read) = elements::column(name, self.request().beam.direction) {
             return Some(Box::new(move |row| {
@@ -74,6 +77,8 @@ impl Twiss {
             }
         }
         let circumference = self.request().circumference.unwrap_or_else(|| self.path.length());
-        (name == "alfa").then(|| Box::new(move |row: usize| self.compaction_with(self.rows[row].dispersion, circumference)) as _)
+        (name == "alfa").then(|| {
+            Box::new(move |row: usize| self.compaction_with(self.rows[row].dispersion, circumference)) as _
+        })
     }
 }

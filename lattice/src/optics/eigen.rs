@@ -36,7 +36,12 @@ impl NormalModes {
     pub fn of(turn: &Matrix<6>) -> Result<Self, Fault> {
         let planes = if ring::is_bunched(turn) { 3 } else { 2 };
         let mut modes = Self { vectors: matrix::identity(), values: [Complex64::ONE; 3] };
-        let is_apart = |plane: usize| (0..2 * planes).all(|j| j / 2 == plane || (0..2).all(|i| turn[2 * plane + i][j] == 0.0 && turn[j][2 * plane + i] == 0.0));
+        let is_apart = |plane: usize| {
+            (0..2 * planes).all(|j| {
+                j / 2 == plane
+                    || (0..2).all(|i| turn[2 * plane + i][j] == 0.0 && turn[j][2 * plane + i] == 0.0)
+            })
+        };
         // Planes that are not coupled are taken alone, since they may well have the same tune.
         let (apart, coupled): (Vec<_>, Vec<_>) = (0..planes).partition(|&plane| is_apart(plane));
         for group in apart.chunks(1).chain([&coupled[..]]).filter(|group| !group.is_empty()) {
@@ -48,7 +53,8 @@ impl NormalModes {
     fn solve(&mut self, turn: &Matrix<6>, planes: &[usize]) -> Result<(), Fault> {
         let (size, coordinate) = (2 * planes.len(), |index: usize| 2 * planes[index / 2] + index % 2);
         let part = DMatrix::from_fn(size, size, |i, j| turn[coordinate(i)][coordinate(j)]);
-        let values = part.clone().try_schur(f64::EPSILON, 1000).ok_or(Fault::NoClosedOrbit)?.complex_eigenvalues();
+        let values =
+            part.clone().try_schur(f64::EPSILON, 1000).ok_or(Fault::NoClosedOrbit)?.complex_eigenvalues();
         let oscillating = values.iter().filter(|value| value.im != 0.0);
         let mut found = Vec::from_iter(oscillating.filter_map(|&value| eigenvector(&part, value)));
         for (index, &plane) in planes.iter().enumerate() {
@@ -57,7 +63,8 @@ impl NormalModes {
             let best = (0..found.len()).max_by(|a, b| share(a).total_cmp(&share(b)));
             let (vector, value) = found.swap_remove(best.ok_or(Fault::Unstable { plane, cosine })?);
             let upright = Complex64::cis(-vector[2 * index].arg());
-            for (row, part) in vector.iter().enumerate().map(|(row, part)| (coordinate(row), part * upright)) {
+            for (row, part) in vector.iter().enumerate().map(|(row, part)| (coordinate(row), part * upright))
+            {
                 (self.vectors[row][2 * plane], self.vectors[row][2 * plane + 1]) = (part.re, part.im);
             }
             self.values[plane] = value;

@@ -41,19 +41,25 @@ impl Horizontal {
     }
 
     fn after_edge(self, defocusing: f64) -> Self {
-        Self { alpha: self.alpha - self.beta * defocusing, slope: self.slope + self.dispersion * defocusing, ..self }
+        Self {
+            alpha: self.alpha - self.beta * defocusing,
+            slope: self.slope + self.dispersion * defocusing,
+            ..self
+        }
     }
 
     /// At a distance in a field with this curvature and total focusing.
     fn after(self, s: f64, h: f64, focusing: f64) -> Self {
         let half_phase = Complex64::from(focusing).sqrt() * s / 2.0;
-        let half_sine = s / 2.0 * if half_phase == Complex64::ZERO { 1.0 } else { (half_phase.sin() / half_phase).re };
+        let half_sine =
+            s / 2.0 * if half_phase == Complex64::ZERO { 1.0 } else { (half_phase.sin() / half_phase).re };
         let (sine, driven) = (2.0 * half_sine * half_phase.cos().re, 2.0 * half_sine * half_sine);
         let (cosine, cosine_slope) = (1.0 - focusing * driven, -focusing * sine);
         let Self { beta, alpha, dispersion, slope } = self;
         Self {
             beta: cosine * cosine * beta - 2.0 * cosine * sine * alpha + sine * sine * self.gamma(),
-            alpha: (cosine * cosine + sine * cosine_slope) * alpha - cosine * (cosine_slope * beta + sine * self.gamma()),
+            alpha: (cosine * cosine + sine * cosine_slope) * alpha
+                - cosine * (cosine_slope * beta + sine * self.gamma()),
             dispersion: cosine * dispersion + sine * slope + h * driven,
             slope: cosine_slope * dispersion + cosine * slope + h * sine,
         }
@@ -86,7 +92,13 @@ impl Twiss {
         let k1 = match &visit.element.kind {
             Kind::Quadrupole(quadrupole) => quadrupole.k1,
             Kind::Bend(bend) => {
-                let parts = of_bend(entry, length, taper * bend.angle / length, taper * bend.k1, bend.face_angles(1.0));
+                let parts = of_bend(
+                    entry,
+                    length,
+                    taper * bend.angle / length,
+                    taper * bend.k1,
+                    bend.face_angles(1.0),
+                );
                 sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
                 bend.k1
             }

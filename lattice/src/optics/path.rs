@@ -5,9 +5,9 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::Request;
+use crate::Line;
 use crate::elements::{Element, Part, Site};
 use crate::maps::{Drift, Map, Number, Reference, Step};
-use crate::Line;
 
 /// The steps of one node. Most are drifts or nothing, and consecutive drifts add up exactly.
 #[derive(Clone, Debug)]
@@ -121,7 +121,8 @@ impl Path {
 
     /// From the start to the end.
     pub fn turn<N: Number>(&self, mut z: [N; 6], symplectify: bool) -> [N; 6] {
-        let reference = Reference { symplectify: symplectify && self.reference.symplectify, ..self.reference };
+        let reference =
+            Reference { symplectify: symplectify && self.reference.symplectify, ..self.reference };
         for stretch in self.stretches() {
             pass_all(&self.built.passages[stretch], &mut z, &reference);
         }

@@ -165,7 +165,10 @@ impl fmt::Display for Fault {
             }
             Self::Unstable { plane, cosine } => {
                 let plane = ["horizontal", "vertical", "longitudinal"][plane];
-                write!(f, "the ring is unstable in the {plane} plane: the cosine of its phase advance is {cosine:.6}")
+                write!(
+                    f,
+                    "the ring is unstable in the {plane} plane: the cosine of its phase advance is {cosine:.6}"
+                )
             }
             Self::SumResonance => write!(f, "the ring is unstable: coupling drives a sum resonance"),
             Self::Lost(_) => write!(f, "the orbit or the optics grow beyond all bounds"),

@@ -39,7 +39,8 @@ impl Path {
         if beam.deltap == 0.0 || circumference <= 0.0 {
             return;
         }
-        let (mut on_axis, reference) = (Jet::around([0.0; 6]), Reference { symplectify: false, ..self.reference });
+        let (mut on_axis, reference) =
+            (Jet::around([0.0; 6]), Reference { symplectify: false, ..self.reference });
         for step in self.indices().flat_map(|index| self.built.passages[index].steps()) {
             step.apply(&mut on_axis, &reference);
             on_axis.iter_mut().for_each(|jet| jet.value = 0.0);
@@ -60,7 +61,9 @@ impl Path {
     pub(super) fn chromaticities(&self, start: &Point, turn: &Matrix<6>) -> [f64; 2] {
         let Ok((_, modes)) = modes::decouple(turn) else { return [f64::NAN; 2] };
         let slope = self.turn_slope(start);
-        from_fn(|k| -(slope[2 * k][2 * k] + slope[2 * k + 1][2 * k + 1]) / (2.0 * TAU * modes::advance(&modes[k]).1))
+        from_fn(|k| {
+            -(slope[2 * k][2 * k] + slope[2 * k + 1][2 * k + 1]) / (2.0 * TAU * modes::advance(&modes[k]).1)
+        })
     }
 }
 
@@ -77,7 +80,8 @@ pub fn newton(mut orbit: [f64; 6], mut turn: impl FnMut([f64; 6]) -> [Jet; 6]) -
         if miss == [[0.0]; 6] {
             return Ok(orbit);
         }
-        let shortfall = from_fn(|i| from_fn(|j| f64::from(i == j) - if i < sought { matrix[i][j] } else { 0.0 }));
+        let shortfall =
+            from_fn(|i| from_fn(|j| f64::from(i == j) - if i < sought { matrix[i][j] } else { 0.0 }));
         let correction = matrix::solve(shortfall, miss).ok_or(Fault::NoClosedOrbit)?;
         orbit = from_fn(|i| orbit[i] + correction[i][0]);
         if correction.iter().all(|[entry]| entry.abs() < SMALL_CORRECTION) {

@@ -34,7 +34,10 @@ struct Expansion {
 
 impl Expansion {
     fn around(orbit: [f64; 6]) -> Self {
-        Self { first: Jet::around(orbit), changes: matrix::identity().map(|direction| Dual::around(orbit, direction)) }
+        Self {
+            first: Jet::around(orbit),
+            changes: matrix::identity().map(|direction| Dual::around(orbit, direction)),
+        }
     }
 
     fn orbit(&self) -> [f64; 6] {
@@ -42,7 +45,8 @@ impl Expansion {
     }
 
     fn sector(&self, entry: [f64; 6], style: SectorStyle, node: usize, s: f64) -> SectorMap {
-        let second: [Matrix<6>; 6] = from_fn(|i| from_fn(|j| from_fn(|k| self.changes[k][i].change.slopes[j] / 2.0)));
+        let second: [Matrix<6>; 6] =
+            from_fn(|i| from_fn(|j| from_fn(|k| self.changes[k][i].change.slopes[j] / 2.0)));
         let (local, feed_down) = (Jet::matrix(&self.first), second.map(|terms| matrix::apply(&terms, entry)));
         let moved = matrix::apply(&matrix::sum(&local, -1.0, &feed_down), entry);
         let matrix = if style.about_axis { matrix::sum(&local, -2.0, &feed_down) } else { local };

@@ -48,12 +48,16 @@ impl Cache {
         if self.designs.len() > line.nodes.len() + 100 {
             self.designs.clear();
         }
-        let (old, beam, model, mut description) = (Arc::clone(&self.built), self.beam, self.model, Vec::new());
+        let (old, beam, model, mut description) =
+            (Arc::clone(&self.built), self.beam, self.model, Vec::new());
         let passage = |(index, (node, element))| {
             if line.is_unchanged(&old.line, index) {
                 return old.passages[index].clone();
             }
-            self.passage(&Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole }, &mut description)
+            self.passage(
+                &Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole },
+                &mut description,
+            )
         };
         let passages = line.iter().enumerate().map(passage).collect();
         self.built = Arc::new(Built { line: line.clone(), passages });
@@ -87,7 +91,8 @@ impl Solver {
             let mut shifted = Request { rows: Default::default(), ..request.clone() };
             shifted.beam.deltap += DELTAP_STEP;
             let tunes = Twiss::new(self.path(line, &shifted))?.tunes();
-            let slope = |mode: usize| (tunes[mode] - twiss.tunes()[mode]) / (DELTAP_STEP * request.beam.beta());
+            let slope =
+                |mode: usize| (tunes[mode] - twiss.tunes()[mode]) / (DELTAP_STEP * request.beam.beta());
             twiss.chromaticities.get_or_init(|| [slope(0), slope(1)]);
         }
         Ok(twiss)

@@ -53,9 +53,35 @@ fn difference_term(point: &Point) -> Complex64 {
 
 impl Twiss {
     pub const SUMMARY_NAMES: [&str; 29] = [
-        "length", "orbit5", "alfa", "gammatr", "q1", "dq1", "betxmax", "dxmax", "dxrms", "xcomax", "xcorms", "q2",
-        "dq2", "betymax", "dymax", "dyrms", "ycomax", "ycorms", "deltap", "synch_1", "synch_2", "synch_3", "synch_4",
-        "synch_5", "synch_6", "synch_8", "nflips", "dqmin", "dqmin_phase",
+        "length",
+        "orbit5",
+        "alfa",
+        "gammatr",
+        "q1",
+        "dq1",
+        "betxmax",
+        "dxmax",
+        "dxrms",
+        "xcomax",
+        "xcorms",
+        "q2",
+        "dq2",
+        "betymax",
+        "dymax",
+        "dyrms",
+        "ycomax",
+        "ycorms",
+        "deltap",
+        "synch_1",
+        "synch_2",
+        "synch_3",
+        "synch_4",
+        "synch_5",
+        "synch_6",
+        "synch_8",
+        "nflips",
+        "dqmin",
+        "dqmin_phase",
     ];
 
     /// The momentum compaction that the matrix of the whole path has, along a dispersion.
@@ -74,7 +100,9 @@ impl Twiss {
     pub fn closest_approach(&self) -> [f64; 2] {
         *self.closest_approach.get_or_init(|| {
             let modes = self.periodic.and_then(|_| modes::decouple(self.turn()).ok());
-            let Some([first, second]) = modes.map(|(_, modes)| modes.map(|mode| modes::advance(&mode).0.acos())) else {
+            let Some([first, second]) =
+                modes.map(|(_, modes)| modes.map(|mode| modes::advance(&mode).0.acos()))
+            else {
                 return [0.0; 2];
             };
             let (split, mut sum, mut reached) = (first - second, Complex64::ZERO, 0.0);
@@ -88,7 +116,11 @@ impl Twiss {
                 }
             };
             self.path.walk(Carrier::new(self.start), advance, |_, _| {});
-            if reached == 0.0 { [0.0; 2] } else { [4.0 * (split / TAU).abs() * sum.norm() / reached, sum.arg()] }
+            if reached == 0.0 {
+                [0.0; 2]
+            } else {
+                [4.0 * (split / TAU).abs() * sum.norm() / reached, sum.arg()]
+            }
         })
     }
 
@@ -97,7 +129,8 @@ impl Twiss {
         /// MAD-X takes a smaller compaction for none.
         const NO_COMPACTION: f64 = 1e-16;
         let extremes = &self.extremes;
-        let plane = usize::from(matches!(name, "q2" | "dq2" | "betymax" | "dymax" | "dyrms" | "ycomax" | "ycorms"));
+        let plane =
+            usize::from(matches!(name, "q2" | "dq2" | "betymax" | "dymax" | "dyrms" | "ycomax" | "ycorms"));
         let rms = |squares: [f64; 2]| (squares[plane] / extremes.count.max(1.0)).sqrt();
         Some(match name {
             "length" => self.rows.last().map_or(0.0, |last| last.s),

@@ -62,7 +62,9 @@ impl Carrier {
                 + match visit.element.kind {
                     Kind::SRotation(_) => 0.0,
                     // Only these can advance the phase by more than half a turn.
-                    Kind::Quadrupole(_) | Kind::Bend(_) if visit.passed > 0.0 => gain - (gain + SETBACK).floor(),
+                    Kind::Quadrupole(_) | Kind::Bend(_) if visit.passed > 0.0 => {
+                        gain - (gain + SETBACK).floor()
+                    }
                     _ => gain - gain.round(),
                 }
         });
@@ -154,7 +156,8 @@ impl Twiss {
     pub fn matrices(&self) -> &[Matrix<6>] {
         self.matrices.get_or_init(|| {
             let mut matrices = Vec::with_capacity(self.rows.len());
-            let advance = |z: &mut [Jet; 6], passage: &Passage, _: Visit<'_>| pass(passage, z, &self.path.reference);
+            let advance =
+                |z: &mut [Jet; 6], passage: &Passage, _: Visit<'_>| pass(passage, z, &self.path.reference);
             self.path.walk(Jet::around(self.start.orbit), advance, |z, _| matrices.push(Jet::matrix(z)));
             matrices
         })

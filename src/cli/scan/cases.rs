@@ -4,10 +4,10 @@
 use std::fmt;
 use std::path::Path;
 
-use madc_lattice::tables::csv;
 use crate::runtime::output::csv_text;
 use crate::{Diagnostic, runtime};
 use madc_grammar::source::parse_decimal;
+use madc_lattice::tables::csv;
 
 /// Case numbers stay exact in a spreadsheet.
 const MAX_CASES: usize = 1_000_000_000_000_000;

@@ -109,8 +109,11 @@ fn class(lua: &Lua, name: BString) -> mlua::Result<(Option<Table>, Option<Table>
 
 /// The attributes of a command or class that madc lacks, if there are any, and their defaults.
 fn lacking(lua: &Lua, name: BString) -> mlua::Result<(Option<Vec<&'static str>>, Option<Table>)> {
-    let Some(Keyword::Class(all) | Keyword::Command(all)) = dictionary::keyword(&name) else { return Ok((None, None)) };
-    let lacking = || all.iter().filter(|attribute| attribute.is_lacking).map(|each| (each.name, each.default));
+    let Some(Keyword::Class(all) | Keyword::Command(all)) = dictionary::keyword(&name) else {
+        return Ok((None, None));
+    };
+    let lacking =
+        || all.iter().filter(|attribute| attribute.is_lacking).map(|each| (each.name, each.default));
     let names = Vec::from_iter(lacking().map(|(name, _)| name));
     Ok(if names.is_empty() { (None, None) } else { (Some(names), Some(lua.create_table_from(lacking())?)) })
 }

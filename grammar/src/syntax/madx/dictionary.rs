@@ -98,8 +98,12 @@ struct Dictionary {
 }
 
 static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| {
-    let mut dictionary =
-        Dictionary { common: Attributes(""), keywords: FxHashMap::default(), classes: Vec::new(), tables: Vec::new() };
+    let mut dictionary = Dictionary {
+        common: Attributes(""),
+        keywords: FxHashMap::default(),
+        classes: Vec::new(),
+        tables: Vec::new(),
+    };
     let mut rest = include_str!("dictionary.txt");
     while !rest.is_empty() {
         let mut line_ends = memchr::memchr_iter(b'\n', rest.as_bytes());
@@ -175,12 +179,16 @@ pub fn tables() -> &'static [(&'static str, &'static str)] {
 
 /// In MAD-X's order: in a sector map the first index runs fastest, and elsewhere the last.
 pub fn columns(table: &str) -> Vec<String> {
-    let written = tables().iter().filter(|(name, _)| *name == table).flat_map(|(_, columns)| columns.split_whitespace());
+    let written = tables()
+        .iter()
+        .filter(|(name, _)| *name == table)
+        .flat_map(|(_, columns)| columns.split_whitespace());
     let spelt_out = |pattern: &'static str| {
         let (stem, count) = (pattern.trim_end_matches('#'), pattern.matches('#').count() as u32);
         (0..6u32.pow(count)).map(move |number| {
             let place = |digit: u32| if table == "sectormap" { digit } else { count - 1 - digit };
-            let digits = (0..count).map(|digit| char::from(b'1' + (number / 6u32.pow(place(digit)) % 6) as u8));
+            let digits =
+                (0..count).map(|digit| char::from(b'1' + (number / 6u32.pow(place(digit)) % 6) as u8));
             stem.chars().chain(digits).collect()
         })
     };

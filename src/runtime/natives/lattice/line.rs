@@ -31,7 +31,9 @@ pub fn new_line(_: &Lua, (elements, lengths): (Vec<usize>, Vec<f64>)) -> mlua::R
 fn set(element: &mut Element, name: &LuaString, value: &Value) -> mlua::Result<()> {
     let name = name.to_str()?;
     match value {
-        Value::Table(list) => element.set(&name, &list.sequence_values().collect::<mlua::Result<Vec<f64>>>()?),
+        Value::Table(list) => {
+            element.set(&name, &list.sequence_values().collect::<mlua::Result<Vec<f64>>>()?)
+        }
         Value::Integer(number) => element.set(&name, &[*number as f64]),
         _ => element.set(&name, value.as_f64().as_slice()),
     };

@@ -6,18 +6,27 @@ use mlua::{Function, Lua, Table, Value};
 use super::column;
 
 fn variable(given: &Table) -> mlua::Result<Variable> {
-    Ok(Variable { start: given.get("start")?, lower: given.get("lower")?, upper: given.get("upper")?, step: given.get("step")? })
+    Ok(Variable {
+        start: given.get("start")?,
+        lower: given.get("lower")?,
+        upper: given.get("upper")?,
+        step: given.get("step")?,
+    })
 }
 
 /// `residuals` takes a list of values, and gives a list, `nil` for a point without residuals, or `false` to stop.
 /// The result has `values`, `residuals`, `penalty` and `idle`.
-pub fn minimize(lua: &Lua, (settings, variables, residuals): (Table, Vec<Table>, Function)) -> mlua::Result<Option<Table>> {
+pub fn minimize(
+    lua: &Lua,
+    (settings, variables, residuals): (Table, Vec<Table>, Function),
+) -> mlua::Result<Option<Table>> {
     let method = match &*settings.get::<String>("method")? {
         "simplex" => Method::Simplex,
         "least norm" => Method::LeastNorm { cutoff: settings.get("cutoff")? },
         _ => Method::LevenbergMarquardt,
     };
-    let effort = Effort { calls: settings.get::<f64>("calls")? as usize, tolerance: settings.get("tolerance")? };
+    let effort =
+        Effort { calls: settings.get::<f64>("calls")? as usize, tolerance: settings.get("tolerance")? };
     let variables = variables.iter().map(variable).collect::<mlua::Result<Vec<_>>>()?;
     let trial = |values: &[f64]| -> mlua::Result<Trial> {
         Ok(match residuals.call(lua.create_sequence_from(values.iter().copied())?)? {

@@ -6,7 +6,8 @@ use mlua::Table;
 
 pub fn beam(given: &Table) -> mlua::Result<Beam> {
     let usual = Beam::new(given.get("pc")?, given.get("mass")?, 1.0);
-    let number = |key: &str, usual: f64| Ok::<_, mlua::Error>(given.get::<Option<f64>>(key)?.unwrap_or(usual));
+    let number =
+        |key: &str, usual: f64| Ok::<_, mlua::Error>(given.get::<Option<f64>>(key)?.unwrap_or(usual));
     let [ex, ey, et] = usual.emittances;
     Ok(Beam {
         charge: number("charge", usual.charge)?,
@@ -21,7 +22,8 @@ pub fn beam(given: &Table) -> mlua::Result<Beam> {
 
 pub fn model(options: &Table) -> mlua::Result<Model> {
     let usual = Model::default();
-    let flag = |key: &str, usual: bool| Ok::<_, mlua::Error>(options.get::<Option<bool>>(key)?.unwrap_or(usual));
+    let flag =
+        |key: &str, usual: bool| Ok::<_, mlua::Error>(options.get::<Option<bool>>(key)?.unwrap_or(usual));
     Ok(Model {
         thin_focusing: flag("thin_foc", usual.thin_focusing)?,
         thin_curvature: flag("thin_cf", usual.thin_curvature)?,
@@ -33,7 +35,8 @@ pub fn model(options: &Table) -> mlua::Result<Model> {
 }
 
 fn named_numbers(table: &Table, names: &[&'static str]) -> mlua::Result<Vec<(&'static str, f64)>> {
-    let value = |&name: &&'static str| Some(table.get::<Option<f64>>(name).transpose()?.map(|value| (name, value)));
+    let value =
+        |&name: &&'static str| Some(table.get::<Option<f64>>(name).transpose()?.map(|value| (name, value)));
     names.iter().filter_map(value).collect()
 }
 

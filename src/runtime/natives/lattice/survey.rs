@@ -9,7 +9,11 @@ use super::line::Beamline;
 pub struct Survey(Vec<Row>);
 
 /// With `misaligned`, each node has two rows, for where its entry and its exit really are.
-pub fn survey(_: &Lua, own: &Beamline, (start, direction, misaligned): ([f64; 6], f64, bool)) -> mlua::Result<Survey> {
+pub fn survey(
+    _: &Lua,
+    own: &Beamline,
+    (start, direction, misaligned): ([f64; 6], f64, bool),
+) -> mlua::Result<Survey> {
     let [x, y, z, theta, phi, psi] = start;
     let start = Place { position: [x, y, z], angles: [theta, phi, psi] };
     let rows = survey::survey(&own.line, start, direction);

@@ -24,7 +24,8 @@ pub fn twiss(_: &Lua, own: &mut Beamline, given: Table) -> mlua::Result<Answer<S
     let request = requests::request(&given)?;
     let count = own.line.nodes.len() + request.rows.inside.values().map(Vec::len).sum::<usize>();
     // Besides its rows, a result holds a copy of the line and its steps.
-    if let Err(message) = memory::require(2 * count * size_of::<Point>(), &format!("a twiss of {count} rows")) {
+    if let Err(message) = memory::require(2 * count * size_of::<Point>(), &format!("a twiss of {count} rows"))
+    {
         return Ok((None, Some(message), None));
     }
     Ok(answer(own.solver.twiss(&own.line, &request).map(Solution)))
@@ -40,7 +41,9 @@ fn sector_row(lua: &Lua, map: &SectorMap) -> mlua::Result<Table> {
 impl UserData for Solution {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
         methods.add_method("row_count", |_, Self(twiss), ()| Ok(twiss.rows.len()));
-        methods.add_method("nodes", |lua, Self(twiss), ()| lua.create_sequence_from(twiss.nodes.iter().map(|node| node + 1)));
+        methods.add_method("nodes", |lua, Self(twiss), ()| {
+            lua.create_sequence_from(twiss.nodes.iter().map(|node| node + 1))
+        });
         methods.add_method("summary", |_, Self(twiss), name: String| Ok(twiss.summary(&name).map(cell)));
         methods.add_method("start_orbit", |lua, Self(twiss), ()| column(lua, twiss.start.orbit));
         // Of all rows, or of those in a list.
@@ -55,11 +58,14 @@ impl UserData for Solution {
         methods.add_method("with_rows", |_, Self(twiss), inside: Table| {
             Ok(answer(twiss.with_rows(requests::rows(false, Some(inside))?).map(Self)))
         });
-        methods.add_method("sector_maps", |lua, Self(twiss), (ends, accumulated, about_axis): (Table, bool, bool)| {
-            let is_end = |node: usize| ends.get(node + 1).unwrap_or(false);
-            let maps = twiss.sector_maps(is_end, SectorStyle { accumulated, about_axis });
-            maps.iter().map(|map| sector_row(lua, map)).collect::<mlua::Result<Vec<_>>>()
-        });
+        methods.add_method(
+            "sector_maps",
+            |lua, Self(twiss), (ends, accumulated, about_axis): (Table, bool, bool)| {
+                let is_end = |node: usize| ends.get(node + 1).unwrap_or(false);
+                let maps = twiss.sector_maps(is_end, SectorStyle { accumulated, about_axis });
+                maps.iter().map(|map| sector_row(lua, map)).collect::<mlua::Result<Vec<_>>>()
+            },
+        );
         methods.add_function("release", |_, own: mlua::AnyUserData| own.destroy());
     }
 }

@@ -132,7 +132,10 @@ impl Shaper<'_> {
             return self.range(span);
         }
         let kind = self.type_of(owner, name);
-        self.emit(Token::Attribute(name.symbol, deferred || kind == Some(Type::Bound)), Span::new(span.start, end));
+        self.emit(
+            Token::Attribute(name.symbol, deferred || kind == Some(Type::Bound)),
+            Span::new(span.start, end),
+        );
         match kind {
             Some(Type::Bound) if self.symbols[name.symbol] == *b"expr" => self.comparison(),
             Some(Type::Name | Type::Text) => self.text_value(owner, name.symbol),
@@ -162,7 +165,9 @@ impl Shaper<'_> {
     /// The right side of `expr = a < b` becomes an attribute of its own, under a name that nobody can write.
     fn comparison(&mut self) -> Result {
         use Word::{Assign, Equal, Greater, GreaterEqual, Less, LessEqual};
-        let is_sign = |&index: &usize| matches!(self.items[index].word, Assign | Equal | Less | LessEqual | Greater | GreaterEqual);
+        let is_sign = |&index: &usize| {
+            matches!(self.items[index].word, Assign | Equal | Less | LessEqual | Greater | GreaterEqual)
+        };
         let Some(sign) = (self.at..self.expression_end()).find(is_sign) else { return self.expression() };
         self.expression_up_to(sign)?;
         let sign = self.take();
