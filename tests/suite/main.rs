@@ -26,6 +26,7 @@ mod optics;
 mod outputs;
 #[cfg(unix)]
 mod prompt;
+mod reference;
 mod running;
 mod scans;
 mod scripts;
