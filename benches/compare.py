@@ -17,6 +17,7 @@ from measure import Command, Result, Table, run_once, side_by_side
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 MADC = REPOSITORY / "target/release/madc"
+ONE_CORE = ("taskset", "--cpu-list", str(min(os.sched_getaffinity(0))))
 
 TIMED_MADX = """
 import sys, time
@@ -99,12 +100,11 @@ class Bench:
     def lattice(self) -> None:
         built = self.scratch / "built"
         self.prepare(self.madc("build", ".", "-o", built))
-        one_core = ("taskset", "--cpu-list", str(min(os.sched_getaffinity(0))))
         for suffix, after, limits in (("", "", (1 / 15, 1 / 40)), (", then `survey`", "survey;", (None, None))):
             extra = ["--lang", "madx", "-e", after] if after else []
             commands = [self.madc("run", "load.madx", *extra), self.madc("run", "load.ljbc", *extra, cwd=built)]
             commands += [
-                Command([*one_core, *commands[0].words], self.lhc),
+                Command([*ONE_CORE, *commands[0].words], self.lhc),
                 self.madx('call, file="load.madx";' + after),
             ]
             source, bytecode, confined, madx = side_by_side(commands, 31)
@@ -118,7 +118,16 @@ class Bench:
         timed = f"MADX:load 'load.madx' local t = os.clock() MADX:load [[{script}]] print(os.clock() - t)"
         ours = self.madc(self.file("twiss.mad", timed))
         ours.times_itself = True
-        self.pair("one LHC twiss after a knob change", "MAD-X", ours, self.madx(again, load))
+        self.pair("one LHC twiss after a knob change", "MAD-X", ours, self.madx(again, load), limit=1 / 60)
+
+    def job(self, work: str, job: str | Path, limit: float) -> None:
+        """A whole job, on one core."""
+        ours = Command([*ONE_CORE, MADC, job], self.lhc)
+        self.pair(work, "MAD-X", ours, self.madx(f'call, file="{job}";'), 3, limit)
+
+    def match(self) -> None:
+        self.job("job-match.madx: tunes and chromaticities", "job-match.madx", 1 / 60)
+        self.job("an LHC insertion, by 16 quadrupoles", self.file("insertion.madx", inputs.INSERTION), 1 / 20)
 
     def scan(self) -> None:
         words = [
@@ -243,6 +252,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.programs,
     Bench.lattice,
     Bench.optics,
+    Bench.match,
     Bench.scan,
     Bench.lambdas,
     Bench.unrolling,

@@ -121,3 +121,19 @@ def bulk_jobs(count: int, table: str) -> dict[str, str]:
     patterns = numbered('select, flag=survey, pattern="^e{n}.*7$", column=name, s;', 100)
     jobs["100 `select` patterns"] = f'{lattice}use, sequence=s;\n{patterns}survey, file="{table}.out";'
     return jobs
+
+
+_QUADRUPOLES = [
+    f"kq{name}.{side}7b1" for name in ("6", "tl7", "tl8", "tl9", "tl10", "tl11", "t12", "t13") for side in "lr"
+]
+# Moves the phases of the LHC's seventh insertion, and keeps the optics at its end.
+INSERTION = f"""call, file = "load.madx";
+savebeta, label = first, place = s.ds.l7.b1; savebeta, label = last, place = e.ds.r7.b1; twiss;
+match, sequence = lhcb1, range = s.ds.l7.b1/e.ds.r7.b1, beta0 = first;
+{" ".join(f"vary, name = {name}, step = 1e-9;" for name in _QUADRUPOLES)}
+constraint, range = e.ds.r7.b1, betx = last->betx, alfx = last->alfx, bety = last->bety, alfy = last->alfy,
+  dx = last->dx, dpx = last->dpx, mux = last->mux + 0.03, muy = last->muy - 0.02;
+constraint, range = ip7, betx = 125, bety = 150, alfx = 1.3, alfy = -1.2, dx = -0.1, dpx = 0;
+jacobian, calls = 50, tolerance = 1e-16;
+endmatch;
+"""

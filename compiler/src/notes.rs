@@ -8,11 +8,16 @@ use madc_bytecode::stamp::{self, Stamp, StampError};
 use crate::{Language, Options, Source};
 use madc_grammar::source::SourceMap;
 
+const LAMBDA_TABLES: u8 = 1;
+const LENIENT: u8 = 2;
+
 /// The payload of a dump's stamp. Its layout is in `docs/bytecode.md`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notes {
     pub language: Language,
     pub lambda_tables: bool,
+    /// Whether slips in MAD-X were let through.
+    pub lenient: bool,
     /// Of the compiler's version, the options and the chunk's name: all that shapes a dump besides its sources.
     pub fingerprint: u64,
     /// The main file, then the others in the order of their chunk lines.
@@ -56,6 +61,7 @@ impl Notes {
         Self {
             language: source.language,
             lambda_tables: options.lambda_tables,
+            lenient: options.lenient,
             fingerprint,
             sources: sources.files().iter().map(note).collect(),
         }
@@ -78,7 +84,7 @@ impl Notes {
     pub(crate) fn encode(&self) -> Vec<u8> {
         let mut out = Vec::new();
         put_text(&mut out, self.language.name());
-        out.push(self.lambda_tables.into());
+        out.push(u8::from(self.lambda_tables) * LAMBDA_TABLES + u8::from(self.lenient) * LENIENT);
         out.extend(self.fingerprint.to_le_bytes());
         out.extend((self.sources.len() as u32).to_le_bytes());
         for source in &self.sources {
@@ -92,12 +98,13 @@ impl Notes {
     fn decode(mut bytes: &[u8]) -> io::Result<Self> {
         let input = &mut bytes;
         let language = Language::named(&take_text(input)?).ok_or(io::ErrorKind::InvalidData)?;
-        let (lambda_tables, fingerprint) = (input.read_u8()? != 0, input.read_u64::<LittleEndian>()?);
+        let (flags, fingerprint) = (input.read_u8()?, input.read_u64::<LittleEndian>()?);
+        let (lambda_tables, lenient) = (flags & LAMBDA_TABLES != 0, flags & LENIENT != 0);
         let sources = (0..input.read_u32::<LittleEndian>()?).map(|_| {
             let (name, hash) = (take_text(input)?, input.read_u64::<LittleEndian>()?);
             Ok(SourceNote { name, hash, line_offset: input.read_u32::<LittleEndian>()? })
         });
-        Ok(Self { language, lambda_tables, fingerprint, sources: sources.collect::<io::Result<_>>()? })
+        Ok(Self { language, lambda_tables, lenient, fingerprint, sources: sources.collect::<io::Result<_>>()? })
     }
 }
 

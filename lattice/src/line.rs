@@ -69,6 +69,19 @@ impl Line {
         }
     }
 
+    /// Becomes a copy of `newer`, at little cost if it is nearly one.
+    pub(crate) fn catch_up_with(&mut self, newer: &Self) {
+        if self.elements.len() != newer.elements.len() {
+            self.elements.clone_from(&newer.elements);
+        }
+        for (own, new) in self.elements.iter_mut().zip(&newer.elements) {
+            if !Arc::ptr_eq(own, new) {
+                own.clone_from(new);
+            }
+        }
+        self.nodes.clone_from(&newer.nodes);
+    }
+
     pub fn length(&self) -> f64 {
         self.nodes.iter().map(|node| node.length).sum()
     }

@@ -38,13 +38,14 @@ impl Kind {
         }
     }
 
-    /// Whether the name alone says that a file is of this kind.
-    fn is_usual(self, extension: &str) -> bool {
+    /// Whether the name is enough to say that a file is of this kind.
+    fn is_usual(self, extension: &str, start: &[u8]) -> bool {
         match self {
             Self::Built | Self::Bytecode => extension == "ljbc",
             Self::Picture => extension == "svg",
             Self::Depfile => extension == "d",
-            Self::Results => extension == "csv",
+            // Other tables are named so too, and the job may be about to read this one.
+            Self::Results => extension == "csv" && !start.trim_ascii().contains(&b'\n'),
             Self::Executable | Self::ExportedMad => false,
         }
     }
@@ -56,7 +57,8 @@ impl Kind {
             }
             Self::ExportedMad => start.starts_with(EXPORT_MARK),
             Self::Picture => start.starts_with(b"<"),
-            Self::Depfile => start.contains(&b':') && !start.contains(&b';') && !start.contains(&b'='),
+            // A makefile of the user's has recipes or variables.
+            Self::Depfile => start.contains(&b':') && !start.iter().any(|byte| b";=\t".contains(byte)),
             Self::Results => start.starts_with(b"case,"),
         }
     }
@@ -115,10 +117,7 @@ pub fn vet<'a>(
 fn holds_something_else(path: &Path, kind: Kind) -> bool {
     const ENOUGH_TO_TELL: u64 = 512;
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if kind.is_usual(&extension) {
-        return false;
-    }
     let mut start = Vec::new();
     let _ = File::open(path).and_then(|file| file.take(ENOUGH_TO_TELL).read_to_end(&mut start));
-    !start.is_empty() && !kind.may_start_with(&start)
+    !start.is_empty() && !kind.is_usual(&extension, &start) && !kind.may_start_with(&start)
 }

@@ -66,7 +66,11 @@ impl Loader {
         language: Option<Language>,
     ) -> Result<Loaded, Failure> {
         self.watch_read(source);
-        let is_current = |notes| matches!(compare(notes, source), Freshness::Current);
+        let lenient = self.settings.options.lenient;
+        let is_current = |notes: &crate::Notes| {
+            let is_read_alike = notes.language != Language::MadX || notes.lenient == lenient;
+            is_read_alike && matches!(compare(notes, source), Freshness::Current)
+        };
         match &stored {
             Some((path, Ok(bytecode))) if bytecode.notes.as_ref().is_some_and(is_current) => {
                 return self.bytecode_at(lua, bytecode, path);

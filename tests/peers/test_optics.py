@@ -28,7 +28,7 @@ def answers(setup, case):
         return [madx.table[table][column][-1] for table, column in (word.split(".") for word in wanted.split())]
 
 
-@pytest.mark.parametrize("name", ["elements", "rings"])
+@pytest.mark.parametrize("name", ["elements", "rings", "options"])
 def test_recorded_answers_are_madx_s(name):
     """Set RECORD=1 to write them, after adding a case."""
     setup, path = (CASES / f"{name}.setup").read_text(), CASES / f"{name}.txt"

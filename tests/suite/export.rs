@@ -29,7 +29,7 @@ fn what_madng_cannot_hold_is_warned_of() {
 
 #[test]
 fn bad_input_writes_nothing() {
-    let folder = Folder::with(&[("a.madx", "x = 1;\nmatch;"), ("empty.madx", "")]);
+    let folder = Folder::with(&[("a.madx", "x = 1;\nibs;"), ("empty.madx", "")]);
     let output = folder.madc("export a.madx -o a.ljbc").fails(&["a.madx:2"]);
     assert_contains(&output.stderr, &["madc export"]);
     folder.madc("export empty.madx -o a.ljbc").fails(&["nothing to export"]);

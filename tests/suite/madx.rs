@@ -55,7 +55,7 @@ fn slips_are_syntax_errors() {
             "call, file = a.madx\nuse, sequence = s;",
             "a = 1",
             "value, a\nb = 2;",
-            "match, sequence = s\nvary, name = k;",
+            "ptc_twiss, icase = 5\nptc_end;",
             "endsequence\nuse, sequence = s;",
             "a = (1 + 2));",
             "a = (1 + 2;",
@@ -151,7 +151,7 @@ fn the_notes_of_a_cycle_name_its_variables() {
 fn strict_and_skip_unsupported() {
     let folder = Folder::with(&[
         ("t.madx", "kqf = 1;\na: marker, at = kqf;\nb: marker, at = kqff;"),
-        ("u.madx", "match;\nconstraint, range = #e, betx < 3; value, 1;"),
+        ("u.madx", "ptc_create_universe;\nptc_twiss, icase = 5; value, 1;"),
     ]);
     folder.madc("t.madx").prints("");
     folder
@@ -159,7 +159,7 @@ fn strict_and_skip_unsupported() {
         .fails(&["t.madx:3: the variable `kqff` is not defined; did you mean `kqf`?"]);
     let output = folder
         .madc("run --skip-unsupported u.madx")
-        .ends(0, &["u.madx:1: warning: `match` is skipped", "u.madx:2: warning: `constraint`"]);
+        .ends(0, &["u.madx:1: warning: `ptc_create_universe` is skipped", "u.madx:2: warning: `ptc_twiss`"]);
     assert_eq!(numbers(&output.stdout), [1.0]);
 }
 

@@ -159,3 +159,10 @@ fn what_strict_refuses_is_not_called_a_slip() {
     let refusal = folder.madc("check --strict t.madx").fails(&["foo"]);
     assert!(!refusal.stderr.contains("--lenient"), "{}", refusal.stderr);
 }
+
+#[test]
+fn a_number_that_runs_into_letters_is_named() {
+    for number in ["2pi", "7TeV", "1.2.3", "10_000", "1.5e-3x"] {
+        crate::support::run("a.madx", &format!("b = {number};")).fails(&["a.madx:1", "malformed number", number]);
+    }
+}

@@ -20,6 +20,7 @@ mod madx_reading;
 #[cfg(unix)]
 mod manual;
 #[cfg(target_os = "linux")]
+mod matching;
 mod memory;
 mod meta;
 mod optics;

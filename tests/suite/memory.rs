@@ -18,7 +18,7 @@ fn a_twiss_or_a_table_that_cannot_fit_is_refused_at_its_line() {
     let folder = Folder::with(&[("t.tfs", &format!("* A\n$ %le\n{}", "1\n".repeat(10_000_000)))]);
     within_400_megabytes(
         &folder,
-        "d: drift, l = 1; beam; r: line = (600000*d); use, period = r;\ntwiss, betx = 1, bety = 1;",
+        "d: drift, l = 1; beam; r: line = (2000000*d); use, period = r;\ntwiss, betx = 1, bety = 1;",
     )
     .fails(&["job.madx:2", "not enough memory for a twiss"]);
     within_400_megabytes(&folder, "readtable, file = t.tfs, table = t;")

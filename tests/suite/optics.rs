@@ -1,5 +1,7 @@
 //! Twiss, against answers recorded from MAD-X; `tests/peers/test_optics.py` keeps those true.
-//! A case that ends in `! but COLUMN` is one of the documented differences.
+//! A case that ends in `! but COLUMN` or `! within TOLERANCE` is one of the documented differences.
+
+use std::array::from_fn;
 
 use crate::support::{Folder, assert_contains, repository, run};
 
@@ -23,7 +25,9 @@ fn compare(name: &str, tolerance: impl Fn(&str) -> f64) {
             let is_excused = case
                 .split_once("! but ")
                 .is_some_and(|(_, names)| names.split(' ').any(|name| name == **column));
-            !is_excused && (ours - theirs).abs() > tolerance(column) * (theirs.abs() + 0.1) || ours.is_nan()
+            let own = case.split_once("! within ").map(|(_, limit)| limit.parse().unwrap());
+            let limit = own.unwrap_or(tolerance(column)) * (theirs.abs() + 0.1);
+            !is_excused && (ours - theirs).abs() > limit || ours.is_nan()
         };
         let off: Vec<_> = wanted.iter().zip(actual).zip(numbers(expected)).filter(is_off).collect();
         let shown = off.iter().map(|((column, ours), theirs)| format!(" {column} {ours:.9} for {theirs:.9}"));
@@ -40,6 +44,11 @@ fn each_element_alone_off_axis() {
 #[test]
 fn small_rings() {
     compare("rings", |column| if column.starts_with("summ.dq") { 1e-4 } else { 1e-6 });
+}
+
+#[test]
+fn each_option_of_twiss() {
+    compare("options", |_| 1e-5);
 }
 
 const RING: &str = "k = 0.5; qf: quadrupole, l = 0.5, k1 := k; qd: quadrupole, l = 0.5, k1 := -k; b: sbend, l = 2, angle = 0.2;
@@ -105,4 +114,50 @@ fn the_last_table_is_plotted() {
     folder.madc("run --plot plan.svg a.madx b.madx").ok();
     assert_contains(&folder.text("plan.svg"), &["floor plan", "<polyline"]);
     folder.madc("run --plot none.svg c.madx").fails(&["nothing to plot"]);
+}
+
+/// The matrix of one element near the axis, and then the same from differences of orbits.
+fn matrix_two_ways(case: &str) -> [[[f64; 6]; 6]; 2] {
+    const NAMES: [&str; 6] = ["x", "px", "y", "py", "t", "pt"];
+    const STEP: f64 = 1e-7;
+    let print = |column: &str| format!("printf, text = \"%.17g\", value = table(twiss, r$end, {column});");
+    let twiss = |moved: usize, by: f64| {
+        let value = |index| 1e-5 * (index + 1) as f64 + if index == moved { by } else { 0.0 };
+        let start: String = (0..6).map(|index| format!(", {} = {}", NAMES[index], value(index))).collect();
+        format!("twiss, betx = 1, bety = 1, rmatrix, deltap = offset{start};")
+    };
+    let mut job = format!("beam, particle = proton, pc = 2; offset = 0; option, -sympl, bborbit; {case}\n");
+    job += &format!("r: line = (it); use, period = r; {}", twiss(0, 0.0));
+    job.extend((0..36).map(|index| print(&format!("re{}{}", index / 6 + 1, index % 6 + 1))));
+    for (column, by) in (0..6).flat_map(|column| [(column, STEP), (column, -STEP)]) {
+        job += &twiss(column, by);
+        job.extend(NAMES.map(print));
+    }
+    let printed = run("a.madx", &job).ok();
+    let numbers: Vec<f64> = printed.split_whitespace().map(|word| word.parse().unwrap()).collect();
+    let slope = |row, column: usize| (numbers[36 + 12 * column + row] - numbers[42 + 12 * column + row]) / (2.0 * STEP);
+    [from_fn(|row| from_fn(|column| numbers[6 * row + column])), from_fn(|row| from_fn(|column| slope(row, column)))]
+}
+
+#[test]
+fn each_map_is_symplectic_and_its_matrix_is_its_derivative() {
+    let cases = std::fs::read_to_string(repository("tests/optics/elements.txt")).unwrap();
+    let cases = cases.lines().map(|line| line.split_once(" => ").unwrap().0);
+    let mut faults = Vec::new();
+    // The user's own matrix need not be symplectic.
+    for case in cases.filter(|case| !case.contains("it: matrix")) {
+        // As in MAD-X, a thick cavity's matrix is taken around the orbit at its entry.
+        let tolerance = if case.contains("rfcavity") { 1e-4 } else { 2e-6 };
+        let [matrix, differences] = matrix_two_ways(case);
+        for (a, b) in (0..6).flat_map(|a| (0..6).map(move |b| (a, b))) {
+            let area = |q: usize| matrix[q][a] * matrix[q + 1][b] - matrix[q + 1][a] * matrix[q][b];
+            let wanted = if a ^ 1 == b { b as f64 - a as f64 } else { 0.0 };
+            let errors = [area(0) + area(2) + area(4) - wanted, matrix[a][b] - differences[a][b]];
+            if !errors.iter().all(|error| error.abs() < tolerance) {
+                faults.push(format!("{case} at {a}, {b}: {errors:?}"));
+                break;
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

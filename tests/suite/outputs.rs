@@ -75,3 +75,22 @@ fn a_depfile_names_files_from_the_working_directory() {
     folder.madc("build s/a.mad -o a.ljbc --depfile a.d").ok();
     assert!(folder.text("a.d").starts_with("a.ljbc: s/a.mad s/b.mad"), "{}", folder.text("a.d"));
 }
+
+#[test]
+fn a_makefile_and_a_table_of_data_are_not_taken_for_outputs() {
+    let files = [("ring.madx", RING), ("Makefile", "all:\n\techo hi\n"), ("in.csv", "a,b\n1,2\n")];
+    let folder = Folder::with(&files);
+    folder.madc("build ring.madx --depfile Makefile").ends(2, &["is not a dependency file"]);
+    folder.madc("scan ring.madx --each ring.madx --set q->l=1 -o in.csv").ends(2, &["is not the results"]);
+    files.iter().for_each(|(name, text)| assert_eq!(folder.text(name), *text));
+}
+
+#[test]
+fn what_was_read_leniently_does_not_mix_with_what_was_not() {
+    let folder = Folder::with(&[("k.madx", "kf = 0.5\nkd = 2;"), ("a.madx", "call, file = k.madx;"), ("b.madx", "w = k;")]);
+    folder.madc("build --lenient k.madx").ends(0, &[]);
+    folder.madc("a.madx").fails(&["expected `;`"]);
+    let scan = "scan b.madx --each b.madx --set k=1,2 --collect w -o r.csv";
+    folder.madc(scan).ends(0, &[]);
+    folder.madc(&format!("{scan} --resume --lenient")).fails(&["another lattice or job"]);
+}

@@ -68,8 +68,10 @@ impl Map for Edge {
 
 /// What the curvature `h` of a thin combined-function magnet adds to its straight multipoles. The potential is
 /// that of Iselin, Particle Accelerators 17 (1985) 143, up to the fourth order.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct CurvedKick {
+    /// What the field would give on a straight orbit.
+    pub straight: Kick,
     pub h: f64,
     pub k1l: f64,
     pub k2l: f64,
@@ -79,12 +81,13 @@ pub struct CurvedKick {
 
 impl Map for CurvedKick {
     fn apply<N: Number>(&self, z: &mut [N; 6], reference: &Reference) {
-        let Self { h, k1l, k2l, angle } = *self;
+        let Self { ref straight, h, k1l, k2l, angle } = *self;
         let [x, px, y, py, _, pt] = *z;
         let (xx, yy) = (x * x, y * y);
-        z[PX] = px - (xx - yy * 0.5) * (h * k1l) - x * (xx * 0.5 - yy) * (h * k2l);
+        straight.apply(z, reference);
+        z[PX] = z[PX] - (xx - yy * 0.5) * (h * k1l) - x * (xx * 0.5 - yy) * (h * k2l);
         z[PY] =
-            py + x * y * (h * k1l) + y * (xx - yy * (1.0 / 6.0)) * (h * k2l) + y * yy * (h * h * k1l / 6.0);
+            z[PY] + x * y * (h * k1l) + y * (xx - yy * (1.0 / 6.0)) * (h * k2l) + y * yy * (h * h * k1l / 6.0);
 
         z[PX] = z[PX] - (px * px + py * py + pt * pt * reference.slip) * (angle / 2.0);
         (z[X], z[Y]) = (x + x * px * angle, y + x * py * angle);

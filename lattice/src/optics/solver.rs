@@ -48,19 +48,18 @@ impl Cache {
         if self.designs.len() > line.nodes.len() + 100 {
             self.designs.clear();
         }
-        let (old, beam, model, mut description) =
-            (Arc::clone(&self.built), self.beam, self.model, Vec::new());
-        let passage = |(index, (node, element))| {
-            if line.is_unchanged(&old.line, index) {
-                return old.passages[index].clone();
+        let (beam, model, mut description) = (self.beam, self.model, Vec::new());
+        // In place, unless a result still holds the line as it was.
+        let mut built = Arc::unwrap_or_clone(std::mem::take(&mut self.built));
+        built.passages.resize(line.nodes.len(), Passage::Drift(0.0));
+        for (index, (node, element)) in line.iter().enumerate() {
+            if !line.is_unchanged(&built.line, index) {
+                let site = Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole };
+                built.passages[index] = self.passage(&site, &mut description);
             }
-            self.passage(
-                &Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole },
-                &mut description,
-            )
-        };
-        let passages = line.iter().enumerate().map(passage).collect();
-        self.built = Arc::new(Built { line: line.clone(), passages });
+        }
+        built.line.catch_up_with(line);
+        self.built = Arc::new(built);
     }
 }
 

@@ -60,7 +60,8 @@ impl Carrier {
             let gain = next.phase[mode] - self.within_turn[mode];
             self.point.phase[mode]
                 + match visit.element.kind {
-                    Kind::SRotation(_) => 0.0,
+                    // A large roll changes the signs of the coordinates, which is no advance.
+                    Kind::SRotation(_) => gain - (2.0 * gain).round() / 2.0,
                     // Only these can advance the phase by more than half a turn.
                     Kind::Quadrupole(_) | Kind::Bend(_) if visit.passed > 0.0 => {
                         gain - (gain + SETBACK).floor()

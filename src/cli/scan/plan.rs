@@ -34,7 +34,9 @@ impl<'a> Plan<'a> {
         let loaded = Loaded::new(scan, job, &cases)?;
         let mut hashes = HashMap::new();
         let first_reads = loaded.files.iter().filter(|&path| hashes.insert(path.clone(), None).is_none());
-        let contents: Vec<_> = first_reads.filter_map(|path| content_hash(path, start)).collect();
+        let mut contents: Vec<_> = first_reads.filter_map(|path| content_hash(path, start)).collect();
+        // The same text is another job if it is read leniently.
+        contents.extend(scan.behaviour.compilation.lenient.then_some(1));
         let fingerprint =
             scan.fingerprint.unwrap_or_else(|| Fingerprint::new(&cases, &scan.collect, contents));
         let output = scan.output.as_ref().map(|path| home.join(path));

@@ -172,9 +172,8 @@ impl Shaper<'_> {
         let span = Span::new(item.span.start, item.span.end + trailing as u32);
         let problem = Problem::error(span, format!("malformed number {}", quote(self.text.slice(span))));
         // On the next line, the exponent may go on.
-        let is_cut_by_line =
-            self.peek().is_some_and(|next| self.text.has_line_end(span.end, next.span.start));
-        if trailing > 0 || is_cut_by_line {
+        let is_on_later_line = |next: Item| self.text.has_line_end(span.end, next.span.start);
+        if trailing > 0 || self.peek().is_some_and(is_on_later_line) {
             return Err(problem);
         }
         self.remark(Remark::slip(problem, "its exponent is 0"));
