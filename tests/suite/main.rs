@@ -29,6 +29,7 @@ mod outputs;
 mod prompt;
 mod reference;
 mod running;
+mod scan_studies;
 mod scans;
 mod scripts;
 mod selecting;

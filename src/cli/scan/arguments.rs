@@ -38,6 +38,12 @@ pub struct Scan {
     /// The results, as CSV [default: standard output]
     #[arg(short, long, value_name = "CSV")]
     pub output: Option<PathBuf>,
+    /// A folder for what each case writes, named with {case} or a setting's {NAME}, as in 'runs/{case}'
+    #[arg(long, value_name = "TEMPLATE", conflicts_with = "merge")]
+    pub case_dir: Option<String>,
+    /// Draw the collected values: a curve for one axis, a map for two, a histogram for seeds or listed cases
+    #[arg(long, value_name = "SVG", conflicts_with = "shard")]
+    pub plot: Option<PathBuf>,
     /// Keep the rows that the output has, and run the other cases
     #[arg(long, requires = "output")]
     pub resume: bool,

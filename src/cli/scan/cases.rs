@@ -79,7 +79,11 @@ enum Values {
 }
 
 impl Axis {
-    fn count(&self) -> usize {
+    pub fn is_seed(&self) -> bool {
+        self.name.to_ascii_lowercase().contains("seed")
+    }
+
+    pub fn count(&self) -> usize {
         match self.values {
             Values::Listed(ref values) => values.len(),
             Values::Stepped { start, stop, step } => whole_steps(start, stop, step) as usize + 1,

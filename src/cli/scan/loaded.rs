@@ -3,43 +3,53 @@
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-use mlua::{Function, ObjectLike, Table};
+use mlua::{BString, Function, ObjectLike, Table};
 
 use super::arguments::Scan;
 use super::cases::Cases;
+use super::results::is_plain_file;
 use crate::cli::{Outcome, bundle, run};
 use crate::runtime::output::csv_text;
 use crate::runtime::{self, Program, Runtime};
 use crate::{Diagnostic, Disk, Files, Language, Source};
-use madc_grammar::source::path_from_bytes;
+use madc_grammar::source::{io_cause, path_from_bytes};
 
 pub struct Loaded {
     job: Program,
     setters: Vec<Function>,
     collectors: Vec<Program>,
     helper: Table,
+    case_files: Table,
     /// All that has been read so far.
     pub files: Vec<PathBuf>,
     runtime: Runtime,
 }
 
 /// What a case has found. It travels from the case's process as bytes.
+#[derive(Default)]
 pub struct Answer {
     /// Those of its row after the settings.
     pub cells: String,
     pub read_settings: Vec<String>,
     pub files: Vec<PathBuf>,
+    pub written: Vec<PathBuf>,
 }
 
 impl Answer {
     pub fn failure(collected: usize, message: &str) -> Self {
-        Self { cells: failure_cells(collected, message), read_settings: Vec::new(), files: Vec::new() }
+        Self { cells: failure_cells(collected, message), ..Self::default() }
     }
 
-    /// The cells, then a line of settings, then paths with a zero after each. No cell or name holds a line end.
+    /// The cells, then a line of settings, then paths with a zero after each, and `r` or `w` before. No cell or
+    /// name holds a line end.
     pub fn encode(&self) -> Vec<u8> {
-        let paths = self.files.iter().flat_map(|path| [path.as_os_str().as_encoded_bytes(), b"\0"]).flatten();
-        format!("{}\n{}\n", self.cells, self.read_settings.join("\0")).bytes().chain(paths.copied()).collect()
+        let mut bytes = format!("{}\n{}\n", self.cells, self.read_settings.join("\0")).into_bytes();
+        for (mark, paths) in [(b"r", &self.files), (b"w", &self.written)] {
+            bytes.extend(
+                paths.iter().flat_map(|path| [mark, path.as_os_str().as_encoded_bytes(), b"\0"]).flatten(),
+            );
+        }
+        bytes
     }
 
     pub fn decode(bytes: &[u8]) -> Self {
@@ -47,10 +57,14 @@ impl Answer {
         let [cells, settings, files] = [(); 3].map(|()| parts.next().unwrap_or_default());
         let words = |part| <[u8]>::split(part, |&byte| byte == 0).filter(|word| !word.is_empty());
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        let paths = |mark: &[u8]| {
+            words(files).filter_map(|word| word.strip_prefix(mark)).map(path_from_bytes).collect()
+        };
         Self {
             cells: text(cells),
             read_settings: words(settings).map(text).collect(),
-            files: words(files).map(path_from_bytes).collect(),
+            files: paths(b"r"),
+            written: paths(b"w"),
         }
     }
 }
@@ -66,6 +80,7 @@ impl Loaded {
         let runtime = run::start_for_copying(&scan.behaviour)?;
         runtime.watch_reads();
         let helper = runtime.library("mad.tools.scan")?;
+        let case_files = runtime.library("mad.tools.case_files")?;
         let job_program = runtime.load_script(job, scan.behaviour.compilation.language)?;
         let (language, mentions) = (scan.collect_language(job), Mentions::new(scan, job));
         run::run_files(&runtime, &scan.files, &scan.behaviour)?;
@@ -97,7 +112,15 @@ impl Loaded {
         let setters = cases.names.iter().map(setter).collect::<Outcome<_>>()?;
         let collectors = scan.collect.iter().map(collector).collect::<Outcome<_>>()?;
         helper.call_function::<()>("prepare", ())?;
-        Ok(Self { job: job_program, setters, collectors, helper, files: runtime.take_reads(), runtime })
+        Ok(Self {
+            job: job_program,
+            setters,
+            collectors,
+            helper,
+            case_files,
+            files: runtime.take_reads(),
+            runtime,
+        })
     }
 
     fn collect(&self, values: &[f64]) -> Result<Vec<String>, runtime::Error> {
@@ -107,7 +130,20 @@ impl Loaded {
         self.collectors.iter().map(cell).collect()
     }
 
-    pub fn run(&self, values: &[f64]) -> Answer {
+    fn begin(&self, folder: Option<&Path>) -> Result<(), String> {
+        if let Some(folder) = folder {
+            std::fs::create_dir_all(folder).map_err(|error| {
+                format!("cannot make the folder {}: {}", folder.display(), io_cause(&error))
+            })?;
+        }
+        let problem = self.case_files.call_function::<Option<String>>("begin", folder.map(run::path_text));
+        problem.map_err(|error| error.to_string())?.map_or(Ok(()), Err)
+    }
+
+    pub fn run(&self, values: &[f64], folder: Option<&Path>) -> Answer {
+        if let Err(problem) = self.begin(folder) {
+            return Answer::failure(self.collectors.len(), &problem);
+        }
         let cells = match self.collect(values) {
             Ok(cells) => {
                 String::from_iter(cells.iter().map(|cell| format!(",{}", cell.replace(['\r', '\n'], " "))))
@@ -116,7 +152,9 @@ impl Loaded {
             Err(error) => failure_cells(self.collectors.len(), &error.to_string()),
         };
         let read_settings = self.helper.call_function("read_settings", ()).unwrap_or_default();
-        Answer { cells, read_settings, files: self.runtime.take_reads() }
+        let written: Vec<BString> = self.case_files.call_function("written", ()).unwrap_or_default();
+        let written = written.iter().map(|path| path_from_bytes(path)).filter(|path| is_plain_file(path));
+        Answer { cells, read_settings, files: self.runtime.take_reads(), written: written.collect() }
     }
 }
 

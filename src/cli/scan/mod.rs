@@ -2,8 +2,10 @@
 
 pub mod arguments;
 mod cases;
+mod folders;
 mod loaded;
 mod plan;
+mod plot;
 mod provenance;
 mod results;
 mod shards;
@@ -27,10 +29,18 @@ const MAX_CASES_OF_ONE_PROCESS: usize = 10_000_000;
 
 pub fn scan(scan: &Scan) -> Outcome {
     let inputs = scan.files.iter().chain(&scan.each).chain(&scan.cases);
-    outputs::vet(scan.output.as_deref().map(|path| (path, Kind::Results)), inputs.map(PathBuf::as_path))?;
-    let Some(job) = &scan.each else { return shards::merge(&scan.files, scan.output.as_deref())?.verdict() };
+    vet(scan.output.as_deref(), scan.plot.as_deref(), inputs)?;
+    // The lattice may change the working directory.
+    let picture = scan.plot.as_deref().map(std::path::absolute).transpose().map_err(console::fault)?;
+    let picture = picture.as_deref();
+    let Some(job) = &scan.each else {
+        return conclude(&shards::merge(&scan.files, scan.output.as_deref())?, picture);
+    };
 
     let cases = Cases::new(scan.cases.as_deref(), &scan.set)?;
+    if picture.is_some() {
+        plot::Layout::of(&cases).check_drawable(scan.collect.len())?;
+    }
     let processes = if scan.slurm { scan.shards.get() } else { scan.shard.map_or(1, |(_, all)| all) };
     if cases.count().div_ceil(processes) > MAX_CASES_OF_ONE_PROCESS {
         let (count, most) = (cases.count(), MAX_CASES_OF_ONE_PROCESS);
@@ -40,12 +50,9 @@ pub fn scan(scan: &Scan) -> Outcome {
     }
     let diversion = scan.output.is_none().then(process::OutputDiversion::start);
     let (mut plan, loaded) = Plan::load(scan, job, cases)?;
-    outputs::vet(
-        plan.output.as_deref().map(|path| (path, Kind::Results)),
-        loaded.files.iter().map(PathBuf::as_path),
-    )?;
+    vet(plan.output.as_deref(), picture, &loaded.files)?;
     if scan.slurm {
-        return slurm::submit(&plan);
+        return conclude(&slurm::submit(&plan)?, picture);
     }
 
     let output = plan.output.clone();
@@ -67,6 +74,26 @@ pub fn scan(scan: &Scan) -> Outcome {
         return Err(console::fault(format!("interrupted after {} cases; {advice}", results.rows.len())));
     }
     plan.warn_of_unread_settings(&results);
+    conclude(&results, picture)
+}
+
+fn vet<'a>(
+    results: Option<&'a Path>,
+    picture: Option<&'a Path>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Outcome {
+    let named = results
+        .map(|path| (path, Kind::Results))
+        .into_iter()
+        .chain(picture.map(|path| (path, Kind::Picture)));
+    outputs::vet(named, inputs.into_iter().map(PathBuf::as_path))
+}
+
+/// What follows once all rows are written. The cases that have worked are drawn even if others have failed.
+fn conclude(results: &Results, picture: Option<&Path>) -> Outcome {
+    results.provenance.warn_of_shared_files();
+    let has_values = results.failed_cases().len() < results.rows.len();
+    picture.filter(|_| has_values).map_or(Ok(()), |path| plot::draw(results, path))?;
     results.verdict()
 }
 
@@ -87,8 +114,11 @@ fn run_cases(
 
     let (progress, cases, _interrupts) =
         (Progress::new(count), plan.cases.clone(), interrupt::Noting::start());
-    #[cfg(not(unix))]
-    let home = plan.home.clone();
+    let (home, folders) = (plan.home.clone(), plan.folders.clone());
+    let run = |loaded: &Loaded, case| {
+        let folder = folders.as_ref().map(|folders| home.join(folders.of(&cases, case)));
+        loaded.run(&cases.values(case), folder.as_deref())
+    };
     let record = |case, answer: Result<Answer, String>| {
         let answer = answer.unwrap_or_else(|cause| Answer::failure(scan.collect.len(), &cause));
         let (row, provenance) = plan.row(case, answer);
@@ -99,12 +129,7 @@ fn run_cases(
         Ok(())
     };
     #[cfg(unix)]
-    workers::run(
-        waiting,
-        super::batch::job_count(scan.jobs, count),
-        |case| loaded.run(&cases.values(case)),
-        record,
-    )?;
+    workers::run(waiting, super::batch::job_count(scan.jobs, count), |case| run(loaded, case), record)?;
     // Platform-specific: without `fork`, only loading again gives each case the same start.
     #[cfg(not(unix))]
     {
@@ -112,7 +137,7 @@ fn run_cases(
         for case in waiting.take_while(|_| !interrupt::has_come()) {
             std::env::set_current_dir(&home).map_err(console::fault)?;
             let job = scan.each.as_deref().expect("a scan that runs has a job");
-            record(case, Ok(Loaded::new(scan, job, &cases)?.run(&cases.values(case))))?;
+            record(case, Ok(run(&Loaded::new(scan, job, &cases)?, case)))?;
         }
     }
     Ok(results.rows.len() == done.len() + count)

@@ -7,18 +7,21 @@ use std::time::SystemTime;
 
 use super::arguments::Scan;
 use super::cases::Cases;
+use super::folders::Folders;
 use super::loaded::{Answer, Loaded};
+use super::plot::Layout;
 use super::provenance::{Fingerprint, Provenance, content_hash};
 use super::results::Results;
 use super::shards::{self, Origin};
-use crate::Diagnostic;
 use crate::cli::{Outcome, console, depfile};
 use crate::runtime::output::csv_text;
+use crate::{Diagnostic, Disk, Files};
 
 pub struct Plan<'a> {
     pub scan: &'a Scan,
     pub job: &'a Path,
     pub cases: Rc<Cases>,
+    pub folders: Option<Rc<Folders>>,
     pub fingerprint: Fingerprint,
     /// The working directory at the start, which the lattice may change.
     pub home: PathBuf,
@@ -31,6 +34,9 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn load(scan: &'a Scan, job: &'a Path, cases: Cases) -> Outcome<(Self, Loaded)> {
         let (home, start) = (std::env::current_dir().unwrap_or_default(), SystemTime::now());
+        let template = scan.case_dir.as_deref();
+        let folders = template.map(|template| Folders::new(template, &cases).map(Rc::new)).transpose()?;
+        folders.iter().try_for_each(|folders| folders.check_writable(&cases))?;
         let loaded = Loaded::new(scan, job, &cases)?;
         let mut hashes = HashMap::new();
         let first_reads = loaded.files.iter().filter(|&path| hashes.insert(path.clone(), None).is_none());
@@ -38,9 +44,12 @@ impl<'a> Plan<'a> {
         // The same text is another job if it is read leniently.
         contents.extend(scan.behaviour.compilation.lenient.then_some(1));
         let fingerprint =
-            scan.fingerprint.unwrap_or_else(|| Fingerprint::new(&cases, &scan.collect, contents));
+            scan.fingerprint.unwrap_or_else(|| Fingerprint::new(&cases, template, &scan.collect, contents));
         let output = scan.output.as_ref().map(|path| home.join(path));
-        Ok((Self { scan, job, cases: Rc::new(cases), fingerprint, home, output, start, hashes }, loaded))
+        Ok((
+            Self { scan, job, cases: Rc::new(cases), folders, fingerprint, home, output, start, hashes },
+            loaded,
+        ))
     }
 
     pub fn no_results(&self, is_shard: bool) -> Results {
@@ -48,7 +57,11 @@ impl<'a> Plan<'a> {
         let names: String = names.map(|name| csv_text(&name.replace(['\r', '\n'], " ")) + ",").collect();
         Results {
             heading: format!("case,{names}error{}", if is_shard { shards::COLUMN } else { "" }),
-            provenance: Provenance { fingerprint: Some(self.fingerprint), ..Provenance::default() },
+            provenance: Provenance {
+                fingerprint: Some(self.fingerprint),
+                layout: Some(Layout::of(&self.cases)),
+                ..Provenance::default()
+            },
             ..Results::default()
         }
     }
@@ -71,6 +84,15 @@ impl<'a> Plan<'a> {
             let name = depfile::relative(&path, &self.home).to_string_lossy().into_owned();
             let hash = *self.hashes.entry(path).or_insert_with_key(|path| content_hash(path, self.start));
             provenance.files.extend(hash.filter(|_| !name.contains('\n')).map(|hash| (name, hash)));
+        }
+        let own = self
+            .folders
+            .as_ref()
+            .map(|folders| Disk.identity(&self.home.join(folders.of(&self.cases, case))));
+        for path in answer.written.iter().filter(|path| own.as_ref().is_none_or(|own| !path.starts_with(own)))
+        {
+            let name = depfile::relative(path, &self.home).to_string_lossy().replace('\n', " ");
+            provenance.written.insert(name, case);
         }
         let origin = self.scan.shard.map(|shard| format!(",{}", self.origin(shard).with_files(&provenance)));
         (self.cases.cells(case) + &answer.cells + &origin.unwrap_or_default(), provenance)

@@ -1,7 +1,9 @@
 //! What tells one scan from another, so that the rows of two are never mixed.
 //!
 //! The results stay plain CSV, so this is kept in a file beside them, `NAME.scan`. Its lines are
-//! `fingerprint HEX`, `file HEX PATH` for what a case has loaded, and `read NAME` for a setting that one has read.
+//! `fingerprint HEX`, `file HEX PATH` for what a case has loaded, `read NAME` for a setting that one has read,
+//! `wrote CASE PATH` for a file outside a case's own folder, `shared PATH` for one that several have written, and
+//! `layout SETTINGS AXIS...` for `--plot`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -11,6 +13,8 @@ use std::{fmt, fs};
 use madc_bytecode::stamp::hash;
 
 use super::cases::Cases;
+use super::plot::Layout;
+use crate::cli::console;
 use crate::runtime::output;
 use crate::{Diagnostic, Disk, Files};
 
@@ -23,8 +27,14 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub fn new(cases: &Cases, collected: &[String], files: impl IntoIterator<Item = u64>) -> Self {
+    pub fn new(
+        cases: &Cases,
+        folders: Option<&str>,
+        collected: &[String],
+        files: impl IntoIterator<Item = u64>,
+    ) -> Self {
         let settings = cases.table_text().into_iter().chain(cases.grid.iter().map(ToString::to_string));
+        let settings = settings.chain(folders.map(String::from));
         Self {
             settings: hash(Vec::from_iter(settings).join("\0").as_bytes()) as u32,
             collected: hash(collected.join("\0").as_bytes()) as u32,
@@ -77,6 +87,10 @@ pub struct Provenance {
     /// What the cases have loaded, as seen from the folder in which the scan was started.
     pub files: BTreeMap<String, u64>,
     pub read_settings: BTreeSet<String>,
+    /// With the first case that has written each.
+    pub written: BTreeMap<String, usize>,
+    pub shared: BTreeSet<String>,
+    pub layout: Option<Layout>,
 }
 
 impl Provenance {
@@ -97,6 +111,11 @@ impl Provenance {
                     known.files.extend(u64::from_str_radix(hash, 16).map(|hash| (path.to_string(), hash)))
                 }
                 ("read", _) => drop(known.read_settings.insert(rest.to_string())),
+                ("wrote", Some((case, path))) => {
+                    known.written.extend(case.parse().map(|case| (path.to_string(), case)))
+                }
+                ("shared", _) => drop(known.shared.insert(rest.to_string())),
+                ("layout", _) => known.layout = Layout::parse(rest),
                 _ => {}
             }
         }
@@ -107,7 +126,10 @@ impl Provenance {
         let fingerprint = self.fingerprint.iter().map(|fingerprint| format!("fingerprint {fingerprint}\n"));
         let files = self.files.iter().map(|(path, hash)| format!("file {hash:016x} {path}\n"));
         fingerprint
+            .chain(self.layout.iter().map(|layout| format!("layout {layout}\n")))
             .chain(files)
+            .chain(self.written.iter().map(|(path, case)| format!("wrote {case} {path}\n")))
+            .chain(self.shared.iter().map(|path| format!("shared {path}\n")))
             .chain(self.read_settings.iter().map(|name| format!("read {name}\n")))
             .collect()
     }
@@ -126,7 +148,27 @@ impl Provenance {
         other.read_settings.retain(|name| !self.read_settings.contains(name));
         self.files.extend(other.files.clone());
         self.read_settings.extend(other.read_settings.clone());
+        let is_anothers = |path: &String, case| self.written.get(path).is_some_and(|first| first != case);
+        let clashes = other.written.iter().filter(|&(path, case)| is_anothers(path, case));
+        other.shared.extend(clashes.map(|(path, _)| path.clone()));
+        other.written.retain(|path, _| !self.written.contains_key(path));
+        other.shared.retain(|path| !self.shared.contains(path));
+        self.written.extend(other.written.clone());
+        self.shared.extend(other.shared.clone());
+        self.layout = self.layout.take().or(other.layout.take());
         Self { fingerprint: None, ..other }
+    }
+
+    pub fn warn_of_shared_files(&self) {
+        let Some(first) = self.shared.first() else { return };
+        let others = match self.shared.len() - 1 {
+            0 => String::new(),
+            count => format!(" and {count} more"),
+        };
+        console::warn(format_args!(
+            "several cases have written the file {first}{others}, each over the last; \
+             with `--case-dir 'runs/{{case}}'`, a relative name is in a folder of the case's own"
+        ));
     }
 
     pub fn changed_file(&self, home: &Path) -> Option<&str> {

@@ -100,6 +100,7 @@ fn prepare(plan: &Plan<'_>, folder: &Path) -> Outcome<Vec<OsString>> {
     }
     words.extend(plan.cases.grid.iter().map(|axis| format!("--set={axis}").into()));
     words.extend(scan.collect.iter().map(|expression| format!("--collect={expression}").into()));
+    words.extend(scan.case_dir.iter().map(|template| format!("--case-dir={template}").into()));
     words.push(format!("--collect-lang={}", scan.collect_language(plan.job).name()).into());
     words.push(format!("--jobs={}", scan.jobs.map_or(1, usize::from)).into());
     words.push(format!("--fingerprint={}", plan.fingerprint).into());
@@ -160,7 +161,8 @@ fn start_marks(folder: &Path) -> impl Iterator<Item = PathBuf> {
     paths.filter(|path| path.to_string_lossy().ends_with(STARTED))
 }
 
-pub fn submit(plan: &Plan<'_>) -> Outcome {
+/// Gives the merged results.
+pub fn submit(plan: &Plan<'_>) -> Outcome<Results> {
     std::env::set_current_dir(&plan.home).map_err(console::fault)?;
     let results = plan.output.as_deref().expect("`--slurm` requires `-o`");
     let (folder, shards) =
@@ -202,7 +204,7 @@ pub fn submit(plan: &Plan<'_>) -> Outcome {
     let merged =
         shards::merge(&Vec::from_iter((1..=shards).map(|shard| shard_file(folder, shard))), Some(results))?;
     plan.warn_of_unread_settings(&merged);
-    merged.verdict()
+    Ok(merged)
 }
 
 /// Waits for `sbatch`, but not beyond a Ctrl-C.
