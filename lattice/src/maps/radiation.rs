@@ -1,7 +1,8 @@
 //! The mean loss of energy to synchrotron radiation (Sands, SLAC-121, section 4.1), in half of an element.
 
 use super::multipoles::polynomial;
-use super::{Kick, Map, Number, PT, PX, PY, Reference, X, Y};
+use super::{Jet, Kick, Map, Number, PT, PX, PY, Reference, X, Y};
+use crate::Matrix;
 
 /// What bends the path, for each metre.
 #[derive(Clone, Debug)]
@@ -32,6 +33,26 @@ impl Radiation {
 
     pub fn path<N: Number>(&self, z: &[N; 6]) -> N {
         (z[X] * self.stretch + 1.0) * self.length
+    }
+
+    /// Horizontal and vertical.
+    pub fn curvature_on_axis(&self) -> [f64; 2] {
+        let Field::Multipole(field) = &self.field else { return [0.0; 2] };
+        let [normal, skew] = polynomial(&field.0, 0.0, 0.0);
+        [normal, -skew]
+    }
+
+    /// What the loss does to small deviations from an orbit, with a further stretch of the path by `x` and `y`.
+    pub fn damping(&self, orbit: [f64; 6], stretch: [f64; 2], reference: &Reference) -> Matrix<6> {
+        let mut z = Jet::around(orbit);
+        let longer = z[X] * stretch[0] + z[Y] * stretch[1] + 1.0;
+        let part = self.curvature_squared(&z) * self.path(&z) * longer * self.rate;
+        // As in MAD-X, only the energy feels that the loss grows with the momentum.
+        let mut growing = z;
+        Self::lose(part * reference.momentum_squared(z[PT]).sqrt(), &mut growing, reference);
+        Self::lose(part, &mut z, reference);
+        z[PT] = growing[PT];
+        Jet::matrix(&z)
     }
 
     /// Takes this part of its energy from a particle, and keeps its direction.
