@@ -26,6 +26,7 @@
 //! angles in radians, phases in turns, energies in GeV, voltages in MV and frequencies in MHz.
 
 mod beam;
+pub mod correction;
 pub mod elements;
 mod geometry;
 mod line;

@@ -1,11 +1,13 @@
 //! A beam line, which `model/beamline.mad` keeps up to date.
 
+use std::sync::Arc;
+
 use madc_lattice::elements::{Drift, Element};
 use madc_lattice::optics::Solver;
-use madc_lattice::{ElementId, Line};
+use madc_lattice::{ElementId, Errors, Line, Misalignment};
 use mlua::{Lua, LuaString, Table, UserData, UserDataMethods, Value};
 
-use super::{survey, twiss};
+use super::{correction, survey, twiss};
 
 pub struct Beamline {
     pub line: Line,
@@ -65,13 +67,31 @@ impl Beamline {
     }
 }
 
+/// A node, and its lists as `madx/faults.mad` has them.
+type Faults = (usize, Option<[f64; 14]>, Option<Vec<f64>>, Option<[f64; 2]>);
+
+fn set_errors(_: &Lua, own: &mut Beamline, (node, align, field, kicks): Faults) -> mlua::Result<()> {
+    let [dx, dy, ds, dphi, dtheta, dpsi, .., arex, arey, _, _] = align.unwrap_or_default();
+    let mut field = field.unwrap_or_default().as_chunks().0.to_vec();
+    field.truncate(field.iter().rposition(|order| *order != [0.0; 2]).map_or(0, |last| last + 1));
+    let misalignment = Misalignment { dx, dy, ds, dtheta, dphi, dpsi };
+    let errors = Errors { misalignment, field, aperture_offset: [arex, arey] };
+    let node = &mut own.line.nodes[node - 1];
+    (node.errors, node.correction) = (Some(Arc::new(errors)), kicks.unwrap_or_default());
+    Ok(())
+}
+
 impl UserData for Beamline {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
         methods.add_method_mut("define", |_, own, (classes, elements, names, values): (Table, _, _, _)| {
             own.define(&classes, (elements, names, values))
         });
         methods.add_method_mut("update", |_, own, settings: Settings| apply(&mut own.line, settings));
+        methods.add_method_mut("set_errors", set_errors);
+        methods.add_method_mut("thread", correction::thread);
         methods.add_method("survey", survey::survey);
         methods.add_method_mut("twiss", twiss::twiss);
+        methods.add_method_mut("equilibrium", super::radiation::equilibrium);
+        methods.add_method_mut("taper", super::radiation::taper);
     }
 }

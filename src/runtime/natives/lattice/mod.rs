@@ -1,8 +1,10 @@
 //! The lattice crate, for the library. Lines and results stay in Rust, and Lua holds them as userdata.
 //! Nodes and rows are counted from 1 on the Lua side.
 
+mod correction;
 mod line;
 mod matching;
+mod radiation;
 mod requests;
 mod survey;
 mod tables;
@@ -10,6 +12,7 @@ mod twiss;
 
 use mlua::{Lua, Table};
 
+use self::correction::{correct, redundant_correctors};
 use self::line::{attribute_names, new_line};
 use self::matching::minimize;
 use self::tables::{csv_text, read_table, write_table};
@@ -17,7 +20,7 @@ use crate::runtime::plain_number;
 
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua: attribute_names new_line minimize read_table write_table csv_text);
+    export!(natives, lua: attribute_names new_line minimize correct redundant_correctors read_table write_table csv_text);
     natives.raw_set("summary_names", madc_lattice::optics::Twiss::SUMMARY_NAMES)?;
     Ok(natives)
 }
