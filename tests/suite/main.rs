@@ -27,6 +27,7 @@ mod optics;
 mod outputs;
 #[cfg(unix)]
 mod prompt;
+mod radiation;
 mod reference;
 mod running;
 mod scan_studies;

@@ -3,6 +3,7 @@
 mod chromatic;
 mod columns;
 mod eigen;
+mod equilibrium;
 mod integrals;
 mod modes;
 mod path;
@@ -11,10 +12,15 @@ mod ring;
 mod sectors;
 mod solver;
 mod summary;
+mod taper;
+mod threader;
 mod twiss;
 
 pub use self::eigen::NormalModes;
+pub use self::equilibrium::{Damping, Equilibrium, Extents};
 pub use self::request::{Chromatic, Fault, Point, Request, Rows, Start};
 pub use self::sectors::{SectorMap, SectorStyle};
 pub use self::solver::Solver;
+pub use self::taper::Tapering;
+pub use self::threader::{Role, Threader};
 pub use self::twiss::Twiss;
