@@ -36,6 +36,7 @@ mod matrix;
 pub mod optics;
 pub mod survey;
 pub mod tables;
+pub mod tracking;
 
 pub use beam::{Beam, Model};
 pub use geometry::Misalignment;

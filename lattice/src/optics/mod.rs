@@ -19,6 +19,7 @@ mod twiss;
 pub use self::eigen::NormalModes;
 pub use self::equilibrium::{Damping, Equilibrium, Extents};
 pub use self::request::{Chromatic, Fault, Point, Request, Rows, Start};
+pub(crate) use self::ring::newton;
 pub use self::sectors::{SectorMap, SectorStyle};
 pub use self::solver::Solver;
 pub use self::taper::Tapering;

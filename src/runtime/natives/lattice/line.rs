@@ -89,6 +89,7 @@ impl UserData for Beamline {
         methods.add_method_mut("update", |_, own, settings: Settings| apply(&mut own.line, settings));
         methods.add_method_mut("set_errors", set_errors);
         methods.add_method_mut("thread", correction::thread);
+        methods.add_method("compile", super::tracking::compile);
         methods.add_method("survey", survey::survey);
         methods.add_method_mut("twiss", twiss::twiss);
         methods.add_method_mut("equilibrium", super::radiation::equilibrium);

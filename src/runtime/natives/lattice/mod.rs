@@ -8,6 +8,7 @@ mod radiation;
 mod requests;
 mod survey;
 mod tables;
+mod tracking;
 mod twiss;
 
 use mlua::{Lua, Table};
@@ -16,11 +17,12 @@ use self::correction::{correct, redundant_correctors};
 use self::line::{attribute_names, new_line};
 use self::matching::minimize;
 use self::tables::{csv_text, read_table, write_table};
+use self::tracking::{new_bunch, normal_frame};
 use crate::runtime::plain_number;
 
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua: attribute_names new_line minimize correct redundant_correctors read_table write_table csv_text);
+    export!(natives, lua: attribute_names new_line new_bunch normal_frame minimize correct redundant_correctors read_table write_table csv_text);
     natives.raw_set("summary_names", madc_lattice::optics::Twiss::SUMMARY_NAMES)?;
     Ok(natives)
 }
