@@ -8,6 +8,7 @@ mod differential;
 mod encodings;
 mod export;
 mod generator;
+mod imperfections;
 mod includes;
 mod large_lattices;
 mod large_programs;
