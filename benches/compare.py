@@ -114,11 +114,7 @@ class Bench:
 
     def optics(self) -> None:
         load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
-        script = self.file("again.madx", again)
-        timed = f"MADX:load 'load.madx' local t = os.clock() MADX:load [[{script}]] print(os.clock() - t)"
-        ours = self.madc(self.file("twiss.mad", timed))
-        ours.times_itself = True
-        self.pair("one LHC twiss after a knob change", "MAD-X", ours, self.madx(again, load), limit=1 / 60)
+        self.part("one LHC twiss after a knob change", load + "twiss;", again, 1 / 60)
 
     def job(self, work: str, job: str | Path, limit: float) -> None:
         """A whole job, on one core."""
@@ -128,6 +124,38 @@ class Bench:
     def match(self) -> None:
         self.job("job-match.madx: tunes and chromaticities", "job-match.madx", 1 / 60)
         self.job("an LHC insertion, by 16 quadrupoles", self.file("insertion.madx", inputs.INSERTION), 1 / 20)
+
+    def seeds(self) -> None:
+        self.job("job-seed.madx: errors, correction, tunes", "job-seed.madx", 1 / 30)
+        text = (self.lhc / "job-seed.madx").read_text().replace('call, file = "load.madx";', "")
+        job = self.file("seeds.madx", text.replace("seed = 1", "seed = seed").replace(', file = "seed.tfs"', ""))
+        words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:100:1", "--collect", "table(summ,xcorms)"]
+        one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 1)
+        self.table.row("100 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
+        self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 1 / 15)
+
+    def timed_part(self, before: str, timed: str) -> Command:
+        """Only the second piece of MAD-X counts, by the time that the processor spends on it."""
+        first, second = self.file("before.madx", before), self.file("timed.madx", timed)
+        script = f"MADX:load [[{first}]] local t = os.clock() MADX:load [[{second}]] print(os.clock() - t)"
+        return Command([*ONE_CORE, MADC, self.file("part.mad", script)], self.lhc, times_itself=True)
+
+    def part(self, work: str, before: str, timed: str, limit: float) -> None:
+        self.pair(work, "MAD-X", self.timed_part(before, timed), self.madx(timed, before), 3, limit)
+
+    def tracking(self) -> None:
+        self.job("job-track.madx: thin lenses, 256 particles, 100 turns", "job-track.madx", 1 / 15)
+        thin = 'call, file="load.madx";' + inputs.THIN_LHC
+        self.part("its tracking alone", thin, inputs.tracking(256, 100), 1 / 12)
+        long_run = self.file("long.madx", thin + inputs.tracking(512, 1000))
+        one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 1)
+        self.table.row("512 particles, 1,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
+
+    def xsuite(self) -> None:
+        """Needs `pip install xsuite`."""
+        thin = 'call, file="load.madx";' + inputs.THIN_LHC
+        peer = Command([*ONE_CORE, sys.executable, "-c", inputs.XSUITE_TRACKING, thin], self.lhc, times_itself=True)
+        self.pair("the tracking alone", "Xsuite", self.timed_part(thin, inputs.tracking(256, 100)), peer, 1, 1 / 5)
 
     def scan(self) -> None:
         words = [
@@ -253,6 +281,9 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.lattice,
     Bench.optics,
     Bench.match,
+    Bench.seeds,
+    Bench.tracking,
+    Bench.xsuite,
     Bench.scan,
     Bench.lambdas,
     Bench.unrolling,

@@ -137,3 +137,32 @@ constraint, range = ip7, betx = 125, bety = 150, alfx = 1.3, alfy = -1.2, dx = -
 jacobian, calls = 50, tolerance = 1e-16;
 endmatch;
 """
+
+THIN_LHC = """select, flag = makethin, class = quadrupole, slice = 4;
+select, flag = makethin, class = sbend, slice = 2; select, flag = makethin, class = rbend, slice = 2;
+makethin, sequence = lhcb1; use, sequence = lhcb1;
+"""
+
+
+def tracking(particles: int, turns: int) -> str:
+    starts = "".join(f"start, x = {2e-6 * n:g}, y = {1e-6 * n:g};" for n in range(1, particles + 1))
+    return f"track, onetable; {starts} run, turns = {turns}, ffile = {turns}; endtrack;"
+
+
+# Prints the seconds of `tracking(256, 100)` on the lattice in its argument.
+XSUITE_TRACKING = """
+import sys, time, numpy, xtrack
+from cpymad.madx import Madx
+madx = Madx(stdout=False)
+madx.input(sys.argv[1])
+line = xtrack.Line.from_madx_sequence(madx.sequence.lhcb1)
+line.particle_ref = xtrack.Particles(mass0=xtrack.PROTON_MASS_EV, energy0=450e9)
+line.build_tracker()
+line.optimize_for_tracking()
+steps = numpy.arange(1, 257)
+particles = line.build_particles(x=2e-6 * steps, y=1e-6 * steps)
+line.track(particles.copy(), num_turns=1)
+start = time.perf_counter()
+line.track(particles, num_turns=100)
+print(time.perf_counter() - start)
+"""

@@ -166,3 +166,10 @@ fn a_number_that_runs_into_letters_is_named() {
         crate::support::run("a.madx", &format!("b = {number};")).fails(&["a.madx:1", "malformed number", number]);
     }
 }
+
+#[test]
+fn a_bare_attribute_ends_a_list_of_numbers() {
+    let job = "d: drift, l = 1; r: line = (d); beam; use, period = r;
+        twiss, betx = 1, bety = 1, deltap = 0.001, save; printf, text = \"%g\", value = table(twiss, deltap);";
+    crate::support::run("a.madx", job).prints("0.001\n");
+}

@@ -20,8 +20,8 @@ mod madx_meaning;
 mod madx_reading;
 #[cfg(unix)]
 mod manual;
-#[cfg(target_os = "linux")]
 mod matching;
+#[cfg(target_os = "linux")]
 mod memory;
 mod meta;
 mod optics;

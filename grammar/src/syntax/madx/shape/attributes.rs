@@ -216,7 +216,7 @@ impl Shaper<'_> {
     /// The list goes on up to the next attribute or flag.
     fn unbraced_numbers(&mut self, owner: Owner) -> Result {
         let mut end = self.at;
-        while end < self.items.len() && (end == self.at || !self.starts_attribute(owner, end)) {
+        while end < self.items.len() && (end == self.at || !self.ends_numbers(owner, end)) {
             end += 1;
         }
         while self.at < end {
@@ -228,6 +228,13 @@ impl Shaper<'_> {
             }
         }
         Ok(())
+    }
+
+    /// An attribute that takes text may stand without it, as `save` does in `deltap = 0.001, save`.
+    fn ends_numbers(&mut self, owner: Owner, index: usize) -> bool {
+        let follows_comma = self.items[index - 1].word == Word::Comma && self.items[index].word == Word::Name;
+        self.starts_attribute(owner, index)
+            || follows_comma && matches!(self.attribute_at(owner, index), Some(Type::Name | Type::Text))
     }
 
     /// Whether a list without braces ends before the item at `index`, which is not its first.
