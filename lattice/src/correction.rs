@@ -81,7 +81,8 @@ impl Responses {
         let enough = rms * (left.len() as f64).sqrt();
         while steps.len() < most && left.norm() > enough {
             let gains = columns.column_iter().enumerate().filter_map(|(index, column)| {
-                let size = column.norm_squared();
+                // `dot` is unrolled, and `norm_squared` is not.
+                let size = column.dot(&column);
                 (size > NOTHING_NEW).then(|| (index, column.dot(&left).powi(2) / size))
             });
             let Some((best, _)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };

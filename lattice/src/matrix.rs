@@ -42,6 +42,7 @@ pub fn conjugate<const N: usize>(m: &Matrix<N>) -> Matrix<N> {
 }
 
 /// The `x` with `a x = b`, unless `a` is singular.
+#[inline(always)]
 pub fn solve<const N: usize, const M: usize>(
     mut a: Matrix<N>,
     mut b: [[f64; M]; N],
@@ -50,21 +51,27 @@ pub fn solve<const N: usize, const M: usize>(
         let best = (column..N).max_by(|&i, &j| a[i][column].abs().total_cmp(&a[j][column].abs()))?;
         a.swap(column, best);
         b.swap(column, best);
-        let pivot = Some(a[column][column]).filter(|pivot| pivot.is_normal())?;
-        (a[column], b[column]) = (a[column].map(|entry| entry / pivot), b[column].map(|entry| entry / pivot));
-        for row in (0..N).filter(|&row| row != column) {
+        let inverse = Some(a[column][column]).filter(|pivot| pivot.is_normal())?.recip();
+        let (mut left, mut right) = (a[column], b[column]);
+        left.iter_mut().chain(&mut right).for_each(|entry| *entry *= inverse);
+        for row in 0..N {
             let factor = a[row][column];
-            a[row] = from_fn(|j| a[row][j] - factor * a[column][j]);
-            b[row] = from_fn(|j| b[row][j] - factor * b[column][j]);
+            (0..N).for_each(|j| a[row][j] -= factor * left[j]);
+            (0..M).for_each(|j| b[row][j] -= factor * right[j]);
         }
+        (a[column], b[column]) = (left, right);
     }
     Some(b)
 }
 
 /// A symplectic matrix near `m`, by Healy's method: the Cayley transform of a symplectic matrix is minus its
 /// own conjugate, so the part that is not is dropped.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 pub fn symplectified(m: &Matrix<6>) -> Option<Matrix<6>> {
-    let cayley = |m: &Matrix<6>| solve(sum(&identity(), 1.0, m), sum(&identity(), -1.0, m));
+    #[inline(always)]
+    fn cayley(m: &Matrix<6>) -> Option<Matrix<6>> {
+        solve(sum(&identity(), 1.0, m), sum(&identity(), -1.0, m))
+    }
     let transform = cayley(m)?;
     cayley(&sum(&transform, -1.0, &conjugate(&transform)).map(|row| row.map(|entry| entry / 2.0)))
 }

@@ -33,5 +33,17 @@ fn cell(number: f64) -> f64 {
 }
 
 fn column(lua: &Lua, numbers: impl IntoIterator<Item = f64>) -> mlua::Result<Table> {
-    lua.create_sequence_from(numbers.into_iter().map(cell))
+    let cells = Vec::from_iter(numbers.into_iter().map(cell));
+    let count = i32::try_from(cells.len()).map_err(mlua::Error::external)?;
+    // mlua's own way makes a protected call for each cell, which takes longer than the twiss that filled them.
+    // SAFETY: the call is protected, needs two slots, owns nothing that an error would leak, and leaves one table.
+    unsafe {
+        lua.exec_raw((), |state| {
+            mlua::ffi::lua_createtable(state, count, 0);
+            for (&number, row) in cells.iter().zip(1..) {
+                mlua::ffi::lua_pushnumber(state, number);
+                mlua::ffi::lua_rawseti(state, -2, row);
+            }
+        })
+    }
 }

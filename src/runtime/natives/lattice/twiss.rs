@@ -42,7 +42,7 @@ impl UserData for Solution {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
         methods.add_method("row_count", |_, Self(twiss), ()| Ok(twiss.rows.len()));
         methods.add_method("nodes", |lua, Self(twiss), ()| {
-            lua.create_sequence_from(twiss.nodes.iter().map(|node| node + 1))
+            column(lua, twiss.nodes.iter().map(|node| (node + 1) as f64))
         });
         methods.add_method("summary", |_, Self(twiss), name: String| Ok(twiss.summary(&name).map(cell)));
         methods.add_method("start_orbit", |lua, Self(twiss), ()| column(lua, twiss.start.orbit));
