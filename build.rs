@@ -44,7 +44,7 @@ fn find_modules(folder: &Path, prefix: &str, modules: &mut Vec<(String, PathBuf)
         let path = entry?.path();
         let name = format!("{prefix}.{}", path.file_stem().unwrap_or_default().display());
         if path == Path::new(LIBRARY).join("api") {
-            // What programs call has the shortest names: `api/range.mad` is `mad.range`.
+            // What programs call has the shortest names: `api/mtable.mad` is `mad.mtable`.
             find_modules(&path, prefix, modules)?;
         } else if path.is_dir() {
             find_modules(&path, &name, modules)?;
