@@ -11,7 +11,9 @@ def edited_sequence(seed):
     rng = random.Random(seed)
     spot = lambda: rng.randrange(4, 40)  # noqa: E731
     names = [f"e{n}" for n in range(8)]
-    nodes = "".join(f"{name}: marker, at = {at};" for name, at in zip(names, sorted(spot() for _ in names), strict=True))
+    nodes = "".join(
+        f"{name}: marker, at = {at};" for name, at in zip(names, sorted(spot() for _ in names), strict=True)
+    )
     edits = []
     for n in range(12):
         name, other = rng.sample(names, 2)

@@ -57,7 +57,18 @@ def statements(rng):
         ["beam", "<first>", "particle", "=", "proton", "<after text>", "energy", "=", "4", "<end>"],
         ["use", "<first>", "period", "=", "ring", "<end>"],
         ["survey", "<end>"],
-        ["bump", "(", "zz", rng.choice(", "), "yy", ")", ":", "<macro>", "{ sum = sum + zz * yy; }", rng.choice(["", "; "])],
+        [
+            "bump",
+            "(",
+            "zz",
+            rng.choice(", "),
+            "yy",
+            ")",
+            ":",
+            "<macro>",
+            "{ sum = sum + zz * yy; }",
+            rng.choice(["", "; "]),
+        ],
         ["exec", rng.choice(", "), "bump", "(", "2", rng.choice(", "), "3", ")", "<surplus>", ";"],
         ["if", "(", a, "<=>", number(rng), "<&&>", "sum", ">", "0", ")", "{ side = 1; }", "<else>", "{ side = 2; }"],
         ["title", "<first>", '"a title"', "<surplus>", ";"],
@@ -78,7 +89,14 @@ def slip(rng, program):
         return
     strays = ["sum = 1, 2;", "sum = 2 side;", "1.5;", "sum = (1;", "sum = 2 ** 3;", "sum == 1;", "# note;"]
     strays += ["if (sum) { side = 7; }", "if (sum = 6) { side = 7; }", "sum = sine(1);", "sum = 2 * -3;"]
-    strays += ["if (1 < 2) { side = 7 }", "nothing, k9 = 1;", 'print, text = "open;', "sum = 5,;", "qf,, l = 1;", "side;"]
+    strays += [
+        "if (1 < 2) { side = 7 }",
+        "nothing, k9 = 1;",
+        'print, text = "open;',
+        "sum = 5,;",
+        "qf,, l = 1;",
+        "side;",
+    ]
     program.insert(at + 1, [rng.choice(strays)])
 
 
