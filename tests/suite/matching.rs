@@ -84,3 +84,17 @@ fn plots_are_numbered_and_titles_stay_text() {
     assert_contains(&folder.text("p02.svg"), &["<svg"]);
     run("a.madx", &format!("{RING}twiss; plot, haxis = s, vaxis = betz;")).fails(&["a.madx:4", "betz"]);
 }
+
+#[test]
+fn a_simplex_of_one_variable_ends() {
+    let start = "betx = 10, bety = 3, range = #s/qd[1]";
+    let job = format!(
+        "match, {start}; vary, name = kf; constraint, range = qd[1], betx = 4; simplex; endmatch; twiss, {start};"
+    );
+    assert_near(&after(&job, "table(twiss, qd, betx)"), &[4.0]);
+}
+
+#[test]
+fn limits_of_a_plot_that_are_upside_down_are_refused() {
+    run("a.madx", &format!("{RING}twiss; plot, haxis = s, vaxis = betx, hmin = 9, hmax = 2;")).fails(&["hmin"]);
+}

@@ -1,13 +1,16 @@
 //! The simplex method of Nelder and Mead.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use argmin::core::{CostFunction, Error, Executor};
 use argmin::solver::neldermead::NelderMead;
 
 use super::search::{Search, penalty};
 
-struct Cost<'s, 'a>(RefCell<&'s mut Search<'a>>);
+struct Cost<'s, 'a> {
+    search: RefCell<&'s mut Search<'a>>,
+    asked: Cell<usize>,
+}
 
 impl CostFunction for Cost<'_, '_> {
     type Param = Vec<f64>;
@@ -16,9 +19,12 @@ impl CostFunction for Cost<'_, '_> {
     fn cost(&self, values: &Vec<f64>) -> Result<f64, Error> {
         /// Finite, so that the method can still take differences.
         const FAILED: f64 = 1e100;
-        let mut search = self.0.borrow_mut();
+        let mut search = self.search.borrow_mut();
+        self.asked.set(self.asked.get() + 1);
         if search.is_over() {
-            return Ok(FAILED);
+            // An error ends the method, but it cannot take one for its first corners.
+            let is_under_way = self.asked.get() > values.len() + 1;
+            return if is_under_way { Err(Error::msg("the search is over")) } else { Ok(FAILED) };
         }
         Ok(search.trial(values).map_or(FAILED, |residuals| penalty(&residuals)))
     }
@@ -35,7 +41,8 @@ pub fn run(search: &mut Search<'_>) {
     };
     let corners = (0..start.len()).map(corner).chain([start.clone()]).collect();
     if !search.is_over() {
-        // Once the search is over, all corners soon cost the same, which ends the method. The search has its result.
-        let _ = Executor::new(Cost(RefCell::new(search)), NelderMead::new(corners)).timer(false).run();
+        // The search has the result, however the method ends.
+        let cost = Cost { search: RefCell::new(search), asked: Cell::new(0) };
+        let _ = Executor::new(cost, NelderMead::new(corners)).timer(false).run();
     }
 }

@@ -69,9 +69,11 @@ impl Drop for Session {
     }
 }
 
+/// A tree, or else a message and perhaps a line.
+type Answer = (Option<Table>, Option<String>, Option<u32>);
+
 impl Session {
-    /// Gives a tree, or else a message and perhaps a line.
-    fn ask(&self, request: &Node, file: &str) -> Result<(Option<Table>, Option<String>, Option<u32>), Error> {
+    fn ask(&self, request: &Node, file: &str) -> Result<Answer, Error> {
         let generate = Program { function: self.expander.get("generate")?, language: None };
         let results = self.runtime.call(&generate, (tables::to_table(self.runtime.lua(), request)?, file))?;
         Ok(self.runtime.lua().unpack_multi(results)?)
