@@ -38,4 +38,5 @@ mod selecting;
 mod support;
 mod table_files;
 mod tools;
+mod tracking;
 mod unit_tests;
