@@ -20,7 +20,7 @@ MADC = REPOSITORY / "target/release/madc"
 ONE_CORE = ("taskset", "--cpu-list", str(min(os.sched_getaffinity(0))))
 
 TIMED_MADX = """
-import sys, time
+import ctypes, os, sys, time
 from cpymad import libmadx
 libmadx.start()
 libmadx.input("option, -echo, -info, -warn, -twiss_print;" + sys.argv[1])
@@ -28,7 +28,10 @@ start = time.perf_counter()
 libmadx.input(sys.argv[2])
 seconds = time.perf_counter() - start
 libmadx.finish()
-print(seconds)
+# The time must come last, and Fortran would empty its buffers at the exit.
+ctypes.CDLL(None).fflush(None)
+print(seconds, flush=True)
+os._exit(0)
 """
 
 
