@@ -133,7 +133,7 @@ class Bench:
         text = (self.lhc / "job-seed.madx").read_text().replace('call, file = "load.madx";', "")
         job = self.file("seeds.madx", text.replace("seed = 1", "seed = seed").replace(', file = "seed.tfs"', ""))
         words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:100:1", "--collect", "table(summ,xcorms)"]
-        one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 1)
+        one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 2)
         self.table.row("100 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
         self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 1 / 15)
 
@@ -151,14 +151,14 @@ class Bench:
         thin = 'call, file="load.madx";' + inputs.THIN_LHC
         self.part("its tracking alone", thin, inputs.tracking(256, 100), 1 / 12)
         long_run = self.file("long.madx", thin + inputs.tracking(512, 1000))
-        one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 1)
+        one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 2)
         self.table.row("512 particles, 1,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
 
     def xsuite(self) -> None:
         """Needs `pip install xsuite`."""
         thin = 'call, file="load.madx";' + inputs.THIN_LHC
         peer = Command([*ONE_CORE, sys.executable, "-c", inputs.XSUITE_TRACKING, thin], self.lhc, times_itself=True)
-        self.pair("the tracking alone", "Xsuite", self.timed_part(thin, inputs.tracking(256, 100)), peer, 1, 1 / 5)
+        self.pair("the tracking alone", "Xsuite", self.timed_part(thin, inputs.tracking(256, 100)), peer, 2, 1 / 5)
 
     def scan(self) -> None:
         words = [

@@ -104,7 +104,13 @@ impl Notes {
             let (name, hash) = (take_text(input)?, input.read_u64::<LittleEndian>()?);
             Ok(SourceNote { name, hash, line_offset: input.read_u32::<LittleEndian>()? })
         });
-        Ok(Self { language, lambda_tables, lenient, fingerprint, sources: sources.collect::<io::Result<_>>()? })
+        Ok(Self {
+            language,
+            lambda_tables,
+            lenient,
+            fingerprint,
+            sources: sources.collect::<io::Result<_>>()?,
+        })
     }
 }
 

@@ -25,7 +25,10 @@ pub fn response(corrector: Place, monitor: Place, tune: Option<f64>) -> f64 {
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
     /// Adds the most helpful corrector again and again, until the readings have this rms or `most` are in use.
-    Micado { most: usize, rms: f64 },
+    Micado {
+        most: usize,
+        rms: f64,
+    },
     /// Leaves out the patterns of kicks that move the orbit by less than a metre for each radian.
     Svd,
     LeastSquares,
@@ -112,9 +115,8 @@ impl Responses {
         for pattern in weakest.filter(|&pattern| svd.singular_values[pattern] < weak) {
             let part = |corrector: usize| patterns[(pattern, corrector)].abs();
             for first in (0..count).filter(|&first| part(first) > NO_PART) {
-                let is_alike = |&second: &usize| {
-                    part(first) + part(second) > alike * (part(first) - part(second)).abs()
-                };
+                let is_alike =
+                    |&second: &usize| part(first) + part(second) > alike * (part(first) - part(second)).abs();
                 found.extend((first + 1..count).filter(is_alike).map(|_| first));
             }
         }

@@ -163,7 +163,11 @@ fn what_strict_refuses_is_not_called_a_slip() {
 #[test]
 fn a_number_that_runs_into_letters_is_named() {
     for number in ["2pi", "7TeV", "1.2.3", "10_000", "1.5e-3x"] {
-        crate::support::run("a.madx", &format!("b = {number};")).fails(&["a.madx:1", "malformed number", number]);
+        crate::support::run("a.madx", &format!("b = {number};")).fails(&[
+            "a.madx:1",
+            "malformed number",
+            number,
+        ]);
     }
 }
 

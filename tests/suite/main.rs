@@ -39,4 +39,5 @@ mod support;
 mod table_files;
 mod tools;
 mod tracking;
+mod tracking_options;
 mod unit_tests;

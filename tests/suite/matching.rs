@@ -2,7 +2,8 @@
 
 use crate::support::{Folder, assert_contains, run};
 
-const RING: &str = "kf = 0.52; kd = -0.47; qf: quadrupole, l = 0.5, k1 := kf; qd: quadrupole, l = 0.5, k1 := kd;
+const RING: &str =
+    "kf = 0.52; kd = -0.47; qf: quadrupole, l = 0.5, k1 := kf; qd: quadrupole, l = 0.5, k1 := kd;
 b: sbend, l = 2, angle = twopi / 16; d: drift, l = 1; cell: line = (qf, d, b, d, qd, d, b, d);
 ring: line = (8 * cell); beam, particle = proton, pc = 2; use, period = ring;\n";
 const BOTH: &str = "vary, name = kf, step = 1e-5; vary, name = kd, step = 1e-5;";
@@ -96,5 +97,6 @@ fn a_simplex_of_one_variable_ends() {
 
 #[test]
 fn limits_of_a_plot_that_are_upside_down_are_refused() {
-    run("a.madx", &format!("{RING}twiss; plot, haxis = s, vaxis = betx, hmin = 9, hmax = 2;")).fails(&["hmin"]);
+    run("a.madx", &format!("{RING}twiss; plot, haxis = s, vaxis = betx, hmin = 9, hmax = 2;"))
+        .fails(&["hmin"]);
 }

@@ -135,8 +135,13 @@ fn matrix_two_ways(case: &str) -> [[[f64; 6]; 6]; 2] {
     }
     let printed = run("a.madx", &job).ok();
     let numbers: Vec<f64> = printed.split_whitespace().map(|word| word.parse().unwrap()).collect();
-    let slope = |row, column: usize| (numbers[36 + 12 * column + row] - numbers[42 + 12 * column + row]) / (2.0 * STEP);
-    [from_fn(|row| from_fn(|column| numbers[6 * row + column])), from_fn(|row| from_fn(|column| slope(row, column)))]
+    let slope = |row, column: usize| {
+        (numbers[36 + 12 * column + row] - numbers[42 + 12 * column + row]) / (2.0 * STEP)
+    };
+    [
+        from_fn(|row| from_fn(|column| numbers[6 * row + column])),
+        from_fn(|row| from_fn(|column| slope(row, column))),
+    ]
 }
 
 #[test]

@@ -87,7 +87,11 @@ fn a_makefile_and_a_table_of_data_are_not_taken_for_outputs() {
 
 #[test]
 fn what_was_read_leniently_does_not_mix_with_what_was_not() {
-    let folder = Folder::with(&[("k.madx", "kf = 0.5\nkd = 2;"), ("a.madx", "call, file = k.madx;"), ("b.madx", "w = k;")]);
+    let folder = Folder::with(&[
+        ("k.madx", "kf = 0.5\nkd = 2;"),
+        ("a.madx", "call, file = k.madx;"),
+        ("b.madx", "w = k;"),
+    ]);
     folder.madc("build --lenient k.madx").ends(0, &[]);
     folder.madc("a.madx").fails(&["expected `;`"]);
     let scan = "scan b.madx --each b.madx --set k=1,2 --collect w -o r.csv";

@@ -47,7 +47,10 @@ impl Multipole {
             Vec::from_iter(Some(Kick::new(&kicks)).filter(|kick| !kick.0.is_empty()).map(Step::from));
         if site.model.thin_curvature && lrad > 0.0 && curved[0] != 0.0 {
             let (h, angle) = (curved[0] / lrad, curved[0]);
-            inside = vec![CurvedKick { straight: Kick::new(&kicks), h, k1l: field[1][0], k2l: field[2][0], angle }.into()];
+            inside = vec![
+                CurvedKick { straight: Kick::new(&kicks), h, k1l: field[1][0], k2l: field[2][0], angle }
+                    .into(),
+            ];
         }
         let mut steps = if inside.is_empty() { inside } else { site.tilted(0.0, inside) };
         if dipole != [0.0; 2] {

@@ -86,8 +86,10 @@ impl Map for CurvedKick {
         let (xx, yy) = (x * x, y * y);
         straight.apply(z, reference);
         z[PX] = z[PX] - (xx - yy * 0.5) * (h * k1l) - x * (xx * 0.5 - yy) * (h * k2l);
-        z[PY] =
-            z[PY] + x * y * (h * k1l) + y * (xx - yy * (1.0 / 6.0)) * (h * k2l) + y * yy * (h * h * k1l / 6.0);
+        z[PY] = z[PY]
+            + x * y * (h * k1l)
+            + y * (xx - yy * (1.0 / 6.0)) * (h * k2l)
+            + y * yy * (h * h * k1l / 6.0);
 
         z[PX] = z[PX] - (px * px + py * py + pt * pt * reference.slip) * (angle / 2.0);
         (z[X], z[Y]) = (x + x * px * angle, y + x * py * angle);

@@ -39,7 +39,14 @@ fn lever(from: &Matrix<6>, to: &Matrix<6>, plane: usize) -> f64 {
 
 impl Threader {
     /// Adds to the `correction` of the last corrector before each monitor that reads too much.
-    pub fn thread(self, solver: &mut Solver, line: &mut Line, request: &Request, start: [f64; 6], roles: &[Role]) {
+    pub fn thread(
+        self,
+        solver: &mut Solver,
+        line: &mut Line,
+        request: &Request,
+        start: [f64; 6],
+        roles: &[Role],
+    ) {
         const MOST_TRIES: usize = 100;
         /// In metres.
         const SHORTEST_LEVER: f64 = 1e-2;
@@ -57,7 +64,8 @@ impl Threader {
             let remedy = (0..2).find_map(|plane| {
                 let (offset, corrector) = (z[2 * plane].value - role.watches[plane]?, last[plane]?);
                 let lever = lever(&corrector.after, &Jet::matrix(&z), plane);
-                let is_due = index > served[plane].0 || index == served[plane].0 && served[plane].1 < MOST_TRIES;
+                let is_due =
+                    index > served[plane].0 || index == served[plane].0 && served[plane].1 < MOST_TRIES;
                 let helps = offset.abs() > self.limits[plane] && is_due && lever.abs() >= SHORTEST_LEVER;
                 helps.then(|| (plane, corrector, -self.gain * offset / lever))
             });

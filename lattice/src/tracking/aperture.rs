@@ -28,7 +28,8 @@ impl Aperture {
             "rectcircle" | "lhcscreen" => ([a, b], [c, c]),
             "rectellipse" => ([a, b], [c, d]),
             "racetrack" => {
-                let radii = [(a, sizes[2]), (b, sizes[3])].map(|(half, r)| if r < 0.0 { half } else { r.min(half) });
+                let radii =
+                    [(a, sizes[2]), (b, sizes[3])].map(|(half, r)| if r < 0.0 { half } else { r.min(half) });
                 corner_centre = [a - radii[0], b - radii[1]];
                 ([a, b], radii.map(|radius| if radius == 0.0 { f64::INFINITY } else { radius }))
             }

@@ -24,7 +24,8 @@ fn mixed(state: u64) -> u64 {
 /// A normal deviate that depends on nothing but `occasion`.
 fn gaussian(occasion: [u64; 4]) -> f64 {
     let first = occasion.into_iter().fold(0, |state, part| mixed(state ^ part));
-    let [radial, angular] = [first, mixed(first)].map(|bits| ((bits >> 11) + 1) as f64 / (1_u64 << 53) as f64);
+    let [radial, angular] =
+        [first, mixed(first)].map(|bits| ((bits >> 11) + 1) as f64 / (1_u64 << 53) as f64);
     (-2.0 * radial.ln()).sqrt() * (TAU * angular).cos()
 }
 
@@ -36,7 +37,8 @@ impl Emission {
         let mut part = curvature_squared * self.radiation.path(&at) * self.radiation.rate * momentum;
         if self.photon_size > 0.0 {
             // The mean square of the photons' energy over its mean (Sands, SLAC-121, section 5.1).
-            let graininess = 55.0 / (24.0 * 3_f64.sqrt()) * self.photon_size * curvature_squared.sqrt() * momentum;
+            let graininess =
+                55.0 / (24.0 * 3_f64.sqrt()) * self.photon_size * curvature_squared.sqrt() * momentum;
             part += (graininess * part).max(0.0).sqrt() * gaussian(occasion);
         }
         if self.damps {

@@ -56,7 +56,8 @@ fn field(site: &Site<'_>, written: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let errors = site.node.errors.as_ref().map_or(&[][..], |errors| &errors.field);
     let part = |list: &[[f64; 2]], order: usize, side: usize| list.get(order).map_or(0.0, |pair| pair[side]);
     let taper = 1.0 + site.element.ktap;
-    let felt = |order, side| site.beam.direction * (taper * part(written, order, side) + part(errors, order, side));
+    let felt =
+        |order, side| site.beam.direction * (taper * part(written, order, side) + part(errors, order, side));
     (0..written.len().max(errors.len()).max(3)).map(|order| [felt(order, 0), felt(order, 1)]).collect()
 }
 
@@ -95,7 +96,13 @@ impl Lowering<'_> {
         self.add(Single::Emission(Emission { radiation, damps, photon_size }));
     }
 
-    fn radiating(&mut self, field: &[[f64; 2]], length: f64, stretches: [f64; 2], inside: impl FnOnce(&mut Self)) {
+    fn radiating(
+        &mut self,
+        field: &[[f64; 2]],
+        length: f64,
+        stretches: [f64; 2],
+        inside: impl FnOnce(&mut Self),
+    ) {
         let length = if field.iter().all(|pair| *pair == [0.0; 2]) { 0.0 } else { length };
         let each_metre = || Field::Multipole(scaled(field, 1.0 / length));
         self.radiate(each_metre, length, stretches[0]);
@@ -140,7 +147,10 @@ impl Lowering<'_> {
     }
 
     fn edge(&mut self, site: &Site<'_>, edge: Dipedge) {
-        Site { element: &Element::from(edge), ..*site }.own_steps().into_iter().for_each(|step| self.add(step));
+        Site { element: &Element::from(edge), ..*site }
+            .own_steps()
+            .into_iter()
+            .for_each(|step| self.add(step));
     }
 
     fn bend(&mut self, site: &Site<'_>, bend: &Bend) {
@@ -169,7 +179,8 @@ impl Lowering<'_> {
         let written = Vec::from_iter((0..count).map(|order| multipole.strength(order)));
         let (field, lrad, direction) = (field(site, &written), site.element.lrad, site.beam.direction);
         let dipole = multipole.strength(0).map(|part| direction * (1.0 + site.element.ktap) * part);
-        let curved = [if multipole.angle == 0.0 { dipole[0] } else { direction * multipole.angle }, dipole[1]];
+        let curved =
+            [if multipole.angle == 0.0 { dipole[0] } else { direction * multipole.angle }, dipole[1]];
         let mut kicks = field.clone();
         kicks[0] = [0, 1].map(|side| field[0][side] - curved[side]);
 
@@ -182,7 +193,9 @@ impl Lowering<'_> {
             } else {
                 own.add(Operation::Kick(Kick::new(&kicks)));
             }
-            for (side, position, sign) in [(0, X, 1.0), (1, Y, -1.0)].into_iter().filter(|each| dipole[each.0] != 0.0) {
+            for (side, position, sign) in
+                [(0, X, 1.0), (1, Y, -1.0)].into_iter().filter(|each| dipole[each.0] != 0.0)
+            {
                 let defocusing = -(dipole[side] - kicks[0][side]) * dipole[side] * focusing;
                 own.add(Operation::Bend { position, angle: sign * dipole[side], defocusing });
             }
@@ -199,7 +212,8 @@ impl Lowering<'_> {
     }
 
     fn cavity(&mut self, site: &Site<'_>, cavity: &Cavity) {
-        let (length, frequency, phase) = (site.node.length, cavity.frequency(), TAU * (cavity.lag + cavity.lagtap));
+        let (length, frequency, phase) =
+            (site.node.length, cavity.frequency(), TAU * (cavity.lag + cavity.lagtap));
         let voltage = site.beam.direction * cavity.volt * GIGA_PER_MEGA / site.beam.pc;
         if voltage == 0.0 {
             return self.add(Operation::Drift(length));
@@ -245,7 +259,8 @@ impl Lowering<'_> {
             Kind::Kicker(kicker) => self.kicker(site, kicker.kicks()),
             Kind::Cavity(cavity) => self.cavity(site, cavity),
             Kind::Solenoid(solenoid) => {
-                let [angle, twist] = [solenoid.ksi, solenoid.ks].map(|strength| beam.direction * strength / 2.0);
+                let [angle, twist] =
+                    [solenoid.ksi, solenoid.ks].map(|strength| beam.direction * strength / 2.0);
                 let field_length = if length == 0.0 { site.element.lrad } else { length };
                 self.radiate(|| Field::Solenoid(twist), field_length, 0.0);
                 if length > 0.0 {
@@ -300,7 +315,8 @@ impl Program {
         let model = Model { exact: true, beams_kick_orbit: true, ..settings.model };
         let (mut lowering, none) = (Lowering { settings, operations: Vec::new() }, Fittings::default());
         for (index, (node, element)) in line.iter().enumerate() {
-            let site = Site { element, node, beam: &beam, model: &model, reference: &reference, part: Part::Whole };
+            let site =
+                Site { element, node, beam: &beam, model: &model, reference: &reference, part: Part::Whole };
             lowering.node(index, &site, settings.fittings.get(&index).unwrap_or(&none));
         }
         let limits = if settings.checks_turns { settings.limits } else { [f64::MAX; 6] };

@@ -38,7 +38,11 @@ pub enum Operation {
     Drift(f64),
     Kick(Kick),
     Lens([f64; 2]),
-    Bend { position: usize, angle: f64, defocusing: f64 },
+    Bend {
+        position: usize,
+        angle: f64,
+        defocusing: f64,
+    },
     Roll(Roll),
     Frame(Arc<Affine>),
     Single(Arc<Single>),
@@ -62,7 +66,10 @@ pub enum Single {
     /// A step that only kicks, by a part of its strength.
     Ramped(Step, Ramp),
     Magnet(Magnet),
-    Solenoid { angle: f64, twist: f64 },
+    Solenoid {
+        angle: f64,
+        twist: f64,
+    },
     Separator([f64; 2]),
     Drive(Drive),
     Emission(Emission),

@@ -101,7 +101,8 @@ fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bo
                 }
             }
             Operation::Observe(node) if is_watched => {
-                let seen = Vec::from_iter(flight.particles().map(|particle| Event { turn, node: *node, particle }));
+                let seen =
+                    Vec::from_iter(flight.particles().map(|particle| Event { turn, node: *node, particle }));
                 flight.outcome.sightings.extend(seen);
             }
             Operation::Observe(_) => {}
@@ -118,7 +119,8 @@ impl Program {
         let mut outcome = Bunch::default();
         for group in particles.chunks(LANES) {
             let numbers = from_fn(|lane| group.get(lane).map(|particle| particle.number));
-            let mut flight = Flight { block: Block::new(self.reference.beta), numbers, outcome: &mut outcome };
+            let mut flight =
+                Flight { block: Block::new(self.reference.beta), numbers, outcome: &mut outcome };
             group.iter().enumerate().for_each(|(lane, particle)| flight.block.set(lane, particle.z));
             for turn in turns.clone() {
                 turn_of(&mut flight, self, turn, every > 0 && turn % every == 0);
@@ -139,9 +141,13 @@ impl Program {
         let mut shares = all.chunks(all.len().div_ceil(threads.max(1)).next_multiple_of(LANES).max(LANES));
         let (own, turns) = (shares.next().unwrap_or_default(), &turns);
         let outcomes = std::thread::scope(|scope| {
-            let others = Vec::from_iter(shares.map(|share| scope.spawn(move || self.run_share(share, turns.clone(), every))));
+            let others = Vec::from_iter(
+                shares.map(|share| scope.spawn(move || self.run_share(share, turns.clone(), every))),
+            );
             let first = self.run_share(own, turns.clone(), every);
-            Vec::from_iter([first].into_iter().chain(others.into_iter().map(|other| other.join().expect("no panic"))))
+            Vec::from_iter(
+                [first].into_iter().chain(others.into_iter().map(|other| other.join().expect("no panic"))),
+            )
         });
         let known = [bunch.sightings.len(), bunch.losses.len()];
         for outcome in outcomes {
@@ -158,7 +164,8 @@ impl Program {
     pub fn closed_orbit(&self, guess: [f64; 6]) -> Result<[f64; 6], Fault> {
         const STEP: f64 = 1e-8;
         newton(guess, |orbit| {
-            let moved = |number: usize| Particle { number, z: from_fn(|i| orbit[i] + STEP * f64::from(i == number)) };
+            let moved =
+                |number: usize| Particle { number, z: from_fn(|i| orbit[i] + STEP * f64::from(i == number)) };
             let ends = self.run_share(&from_fn::<_, 7, _>(moved), 0..=0, 0).particles;
             let end = |number: usize, i: usize| ends.get(number).map_or(f64::NAN, |particle| particle.z[i]);
             from_fn(|i| Jet { value: end(6, i), slopes: from_fn(|j| (end(j, i) - end(6, i)) / STEP) })

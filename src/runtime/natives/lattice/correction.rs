@@ -43,8 +43,11 @@ pub fn correct(lua: &Lua, (problem, readings): (Table, Vec<f64>)) -> mlua::Resul
     };
     let solved = responses(&problem)?.and_then(|responses| responses.correct(&readings, method).ok());
     let Some(solved) = solved else { return Ok(None) };
-    lua.create_table_from([("kicks", column(lua, solved.kicks)?), ("residuals", column(lua, solved.residuals)?)])
-        .map(Some)
+    lua.create_table_from([
+        ("kicks", column(lua, solved.kicks)?),
+        ("residuals", column(lua, solved.residuals)?),
+    ])
+    .map(Some)
 }
 
 /// `roles` has, by node, `{ corrects_x, corrects_y, x, y }`. Gives the two kicks of each corrector, by node.

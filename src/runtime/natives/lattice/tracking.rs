@@ -28,7 +28,10 @@ fn drive(given: &Table) -> mlua::Result<Drive> {
 fn fittings(given: &Table, limits: [f64; 6]) -> mlua::Result<Fittings> {
     Ok(Fittings {
         is_checked: given.get("is_checked")?,
-        aperture: given.get::<Option<Table>>("aperture")?.map(|shape| aperture(&shape, limits)).transpose()?,
+        aperture: given
+            .get::<Option<Table>>("aperture")?
+            .map(|shape| aperture(&shape, limits))
+            .transpose()?,
         is_observed: given.get("is_observed")?,
         drive: given.get::<Option<Table>>("drive")?.as_ref().map(drive).transpose()?,
         ramp: ramp(given)?,
@@ -40,7 +43,9 @@ pub struct Compiled(Program);
 
 pub fn compile(_: &Lua, own: &Beamline, given: Table) -> mlua::Result<Compiled> {
     let (limits, nodes) = (given.get("limits")?, given.get::<Table>("fittings")?);
-    let entry = |pair: mlua::Result<(usize, Table)>| pair.and_then(|(node, own)| Ok((node - 1, fittings(&own, limits)?)));
+    let entry = |pair: mlua::Result<(usize, Table)>| {
+        pair.and_then(|(node, own)| Ok((node - 1, fittings(&own, limits)?)))
+    };
     let settings = Settings {
         beam: requests::beam(&given.get("beam")?)?,
         model: requests::model(&given.get("options")?)?,
@@ -87,11 +92,14 @@ fn columns(lua: &Lua, events: &[Event]) -> mlua::Result<Table> {
 impl UserData for Particles {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
         // Gives how many are left.
-        methods.add_method_mut("run", |_, Self(bunch), (compiled, first, last, every): (UserDataRef<Compiled>, _, _, _)| {
-            let threads = std::thread::available_parallelism().map_or(1, usize::from);
-            compiled.0.run(bunch, first..=last, every, threads);
-            Ok(bunch.particles.len())
-        });
+        methods.add_method_mut(
+            "run",
+            |_, Self(bunch), (compiled, first, last, every): (UserDataRef<Compiled>, _, _, _)| {
+                let threads = std::thread::available_parallelism().map_or(1, usize::from);
+                compiled.0.run(bunch, first..=last, every, threads);
+                Ok(bunch.particles.len())
+            },
+        );
         methods.add_method("sightings", |lua, Self(bunch), ()| columns(lua, &bunch.sightings));
         methods.add_method("losses", |lua, Self(bunch), ()| columns(lua, &bunch.losses));
         methods.add_method("survivors", |lua, Self(bunch), (turn, nodes)| {

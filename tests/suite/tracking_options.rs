@@ -1,0 +1,90 @@
+//! The options of `track`, against numbers recorded from MAD-X, and what madc adds to it.
+
+use crate::support::{Folder, assert_contains, run};
+
+const RING: &str = "beam, particle = proton, pc = 2; kick = 0;
+qf: multipole, knl = {0, 0.26, 0.2}; qd: multipole, knl = {0, -0.235}; b: multipole, knl = {twopi / 16}, lrad = 2;
+h: hkicker, kick := kick; d: drift, l = 2; m: marker; CASE_ELEMENTS
+cell: line = (qf, d, b, d, qd, m, d, b, d); r: line = (h, 8 * cell); use, period = r;
+";
+const START: &str = "start, x = 1e-3, y = 2e-3, pt = 1e-4;";
+
+fn cell_after(elements: &str, job: &str, cell: &str) -> f64 {
+    let printing = format!("endtrack; printf, text = \"%.14g\", value = table({cell});");
+    let program = RING.replace("CASE_ELEMENTS", elements) + &job.replace("START", START) + &printing;
+    run("a.madx", &program).ok().trim().parse().unwrap()
+}
+
+#[test]
+fn each_option_gives_the_number_of_madx() {
+    for (elements, job, cell, expected) in [
+        ("", "kick = 1e-3; track; START run, turns = 9;", "tracksumm, x, 2", 0.0015059391903265),
+        ("", "track, deltap = 1e-3; START run, turns = 9;", "tracksumm, x, 2", 0.0016168478424957),
+        (
+            "",
+            "track; start, fx = 0.01, phix = 0.1, fy = 0.02; run, turns = 9;",
+            "tracksumm, y, 2",
+            -0.044667447629273,
+        ),
+        (
+            "",
+            "kick = 1e-3; track, onetable; START observe, place = m[3]; run, turns = 9, ffile = 4;",
+            "trackone, x, 4",
+            -0.00035324185677681,
+        ),
+        (
+            "",
+            "track; START observe, place = m[3]; run, turns = 9;",
+            "track.obs0002.p0001, y, 5",
+            0.0035659889265046,
+        ),
+        (
+            "",
+            "tr$macro(turn): macro = { kick = 1e-5 * turn; }; track, onepass, update; START run, turns = 9;",
+            "tracksumm, x, 2",
+            0.0036728951948116,
+        ),
+        (
+            "m, aper_vx = {-1, 1, 0}, aper_vy = {-0.004, -0.004, 1};",
+            "track, onepass, aperture, recloss; START run, turns = 9;",
+            "trackloss, s, 1",
+            0.0,
+        ),
+        (
+            "m, apertype = lhcscreen, aperture = {0.02, 0.004, 0.02};",
+            "track, onepass, aperture, recloss; START run, turns = 9;",
+            "trackloss, y, 1",
+            0.0040813704493576,
+        ),
+        (
+            "",
+            "track, onepass, aperture, recloss; START run, turns = 9, maxaper = {0.1, 0.01, 0.004, 0.01, 1, 0.1};",
+            "trackloss, s, 1",
+            4.0,
+        ),
+    ] {
+        let actual = cell_after(elements, job, cell);
+        assert!((actual - expected).abs() < 1e-9, "{job}: {actual} for {expected}");
+    }
+}
+
+#[test]
+fn particles_may_come_from_a_table() {
+    let filling = "create, table = p, column = x, y, pt; x = 1e-3; y = 2e-3; pt = 1e-4; fill, table = p;";
+    let [listed, written] = ["start, table = p;", "START"]
+        .map(|start| cell_after(filling, &format!("track; {start} run, turns = 9;"), "tracksumm, x, 2"));
+    assert_eq!(listed, written);
+}
+
+#[test]
+fn a_dynamic_aperture_ends_at_the_first_loss_of_each_ray() {
+    let ring = RING.replace("CASE_ELEMENTS", "m, apertype = rectangle, aperture = {1, 0.01};");
+    let job =
+        "beam, ex = 1e-6, ey = 1e-6; qf, knl = {0, 0.26}; twiss; size = sqrt(1e-6 * table(twiss, m, bety));
+        dynamic_aperture, turns = 200, angles = 1, amplitudes = 100, rmax = 10, aperture, file = da;
+        printf, text = \"%g\", value = 0.01 / size / sin(pi / 4) - da_min;";
+    let folder = Folder::with(&[("a.madx", &(ring + job))]);
+    let shortfall: f64 = folder.madc("a.madx").ok().trim().parse().unwrap();
+    assert!((-0.01..0.1).contains(&shortfall), "{shortfall}");
+    assert_contains(&folder.text("da01.svg"), &["<svg", "dynamic aperture"]);
+}
