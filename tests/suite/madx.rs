@@ -120,7 +120,7 @@ fn slips_at_run_time_name_their_line() {
         ("survey;", "no sequence is in use"),
         ("install, element = m, at = 1;", "between `seqedit` and `endedit`"),
         ("beam, particle = proton, energy = 0.5;", "above its mass"),
-        ("\nmakethin, sequence = s;", "t.madx:4: madc does not have the MAD-X command `makethin`"),
+        ("\nibs;", "t.madx:4: madc does not have the MAD-X command `ibs`"),
     ] {
         madx(&format!("{start}{source}")).fails(&[message]);
     }

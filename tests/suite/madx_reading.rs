@@ -174,6 +174,7 @@ fn a_number_that_runs_into_letters_is_named() {
 #[test]
 fn a_bare_attribute_ends_a_list_of_numbers() {
     let job = "d: drift, l = 1; r: line = (d); beam; use, period = r;
-        twiss, betx = 1, bety = 1, deltap = 0.001, save; printf, text = \"%g\", value = table(twiss, deltap);";
+        twiss, betx = 1, bety = 1, deltap = 0.001, save, file = t;
+        readtable, file = t, table = back; printf, text = \"%g\", value = table(back, deltap);";
     crate::support::run("a.madx", job).prints("0.001\n");
 }

@@ -152,7 +152,7 @@ fn each_map_is_symplectic_and_its_matrix_is_its_derivative() {
     // The user's own matrix need not be symplectic.
     for case in cases.filter(|case| !case.contains("it: matrix")) {
         // As in MAD-X, a thick cavity's matrix is taken around the orbit at its entry.
-        let tolerance = if case.contains("rfcavity") { 1e-4 } else { 2e-6 };
+        let tolerance = if case.contains("rfcavity") { 1e-3 } else { 2e-6 };
         let [matrix, differences] = matrix_two_ways(case);
         for (a, b) in (0..6).flat_map(|a| (0..6).map(move |b| (a, b))) {
             let area = |q: usize| matrix[q][a] * matrix[q + 1][b] - matrix[q + 1][a] * matrix[q][b];

@@ -45,10 +45,10 @@ fn each_option_gives_the_number_of_madx() {
             0.0036728951948116,
         ),
         (
-            "m, aper_vx = {-1, 1, 0}, aper_vy = {-0.004, -0.004, 1};",
+            "m, apertype = circle, aperture = {0.001}, aper_vx = {-1, 1, 0}, aper_vy = {-0.004, -0.004, 1};",
             "track, onepass, aperture, recloss; START run, turns = 9;",
-            "trackloss, s, 1",
-            0.0,
+            "trackloss, y, 1",
+            0.0040813704493576,
         ),
         (
             "m, apertype = lhcscreen, aperture = {0.02, 0.004, 0.02};",

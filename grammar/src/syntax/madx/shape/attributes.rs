@@ -219,6 +219,11 @@ impl Shaper<'_> {
         while end < self.items.len() && (end == self.at || !self.ends_numbers(owner, end)) {
             end += 1;
         }
+        // Without braces, the grammar would take a bare attribute for one more entry.
+        let needs_braces = end < self.items.len() && !self.starts_attribute(owner, end);
+        if needs_braces {
+            self.supply(Token::OpenBrace);
+        }
         while self.at < end {
             let entry_end = self.expression_end().min(end);
             self.expression_up_to(entry_end)?;
@@ -226,6 +231,9 @@ impl Shaper<'_> {
             if self.at < end {
                 self.supply(Token::Comma);
             }
+        }
+        if needs_braces {
+            self.supply(Token::CloseBrace);
         }
         Ok(())
     }
