@@ -132,9 +132,9 @@ class Bench:
         self.job("job-seed.madx: errors, correction, tunes", "job-seed.madx", 1 / 30)
         text = (self.lhc / "job-seed.madx").read_text().replace('call, file = "load.madx";', "")
         job = self.file("seeds.madx", text.replace("seed = 1", "seed = seed").replace(', file = "seed.tfs"', ""))
-        words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:100:1", "--collect", "table(summ,xcorms)"]
+        words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:30:1", "--collect", "table(summ,xcorms)"]
         one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 2)
-        self.table.row("100 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
+        self.table.row("30 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
         self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 1 / 15)
 
     def timed_part(self, before: str, timed: str) -> Command:

@@ -45,7 +45,7 @@ fn each_option_gives_the_number_of_madx() {
             0.0036728951948116,
         ),
         (
-            "m, apertype = circle, aperture = {0.001}, aper_vx = {-1, 1, 0}, aper_vy = {-0.004, -0.004, 1};",
+            "m, apertype = circle, aperture = {0.001}, aper_vx = {-1, 1, 1, -1, -1}, aper_vy = {-0.004, -0.004, 1, 1, -0.004};",
             "track, onepass, aperture, recloss; START run, turns = 9;",
             "trackloss, y, 1",
             0.0040813704493576,
