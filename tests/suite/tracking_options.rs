@@ -45,10 +45,10 @@ fn each_option_gives_the_number_of_madx() {
             0.0036728951948116,
         ),
         (
-            "m, apertype = circle, aperture = {0.001}, aper_vx = {-1, 1, 1, -1, -1}, aper_vy = {-0.004, -0.004, 1, 1, -0.004};",
+            "m, apertype = circle, aperture = {0.001}, aper_vx = {-2, 2, 2, -2, -2}, aper_vy = {-0.004, -0.004, 1, 1, -0.004};",
             "track, onepass, aperture, recloss; START run, turns = 9;",
             "trackloss, y, 1",
-            0.0040813704493576,
+            -0.0040130768739998,
         ),
         (
             "m, apertype = lhcscreen, aperture = {0.02, 0.004, 0.02};",
