@@ -3,14 +3,13 @@
 use crate::{Compiled, Diagnostic, Disk, Failure, Files, Options, Source, View};
 
 /// Keep one for many files: it reuses its buffers.
+#[cfg_attr(not(feature = "runtime"), derive(Default))]
 pub struct Compiler(pub(crate) madc_compiler::Compiler);
 
+#[cfg(feature = "runtime")]
 impl Default for Compiler {
     fn default() -> Self {
-        #[cfg(feature = "runtime")]
-        return Self(crate::runtime::compiler());
-        #[cfg(not(feature = "runtime"))]
-        Self(madc_compiler::Compiler::default())
+        Self(crate::runtime::compiler())
     }
 }
 

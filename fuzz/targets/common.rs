@@ -16,7 +16,7 @@ impl Files for Echo<'_> {
 
 /// Compiling must end in a diagnostic that renders, or in bytecode that verifies.
 pub fn compile(text: &[u8], language: Language) {
-    let options = Options { lenient: text.len() % 2 == 1, ..Options::default() };
+    let options = Options::default().with(|options| options.lenient = text.len() % 2 == 1);
     match Compiler::default().compile_with(&Source::text("fuzz", language, text), &options, &Echo(text)) {
         Ok(compiled) => {
             let dump = bytecode::read(&compiled.bytecode).expect("our dump reads");

@@ -14,7 +14,7 @@ use crate::runtime::{self, library};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source};
 
 /// The modules of our library that call nothing in Rust.
-const PORTABLE: [&str; 13] = [
+const PORTABLE: [&str; 15] = [
     "range",
     "typeid",
     "constant",
@@ -28,6 +28,8 @@ const PORTABLE: [&str; 13] = [
     "model.classes",
     "model.layout",
     "model.editor",
+    "model.draft",
+    "model.sorted",
 ];
 const BUILT_IN: [&str; 18] = [
     "_G",
