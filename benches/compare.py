@@ -150,9 +150,9 @@ class Bench:
         self.job("job-track.madx: thin lenses, 256 particles, 100 turns", "job-track.madx", 1 / 15)
         thin = 'call, file="load.madx";' + inputs.THIN_LHC
         self.part("its tracking alone", thin, inputs.tracking(256, 100), 1 / 12)
-        long_run = self.file("long.madx", thin + inputs.tracking(512, 1000))
+        long_run = self.file("long.madx", thin + inputs.tracking(512, 4000))
         one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 2)
-        self.table.row("512 particles, 1,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
+        self.table.row("512 particles, 4,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
 
     def xsuite(self) -> None:
         """Needs `pip install xsuite`."""
