@@ -7,7 +7,7 @@ use super::site::Site;
 use crate::maps::{CavityFringe, CavityKick, Frequency, Step};
 
 /// From megavolts to the unit of the momentum.
-pub(super) const GIGA_PER_MEGA: f64 = 1e-3;
+pub(crate) const GIGA_PER_MEGA: f64 = 1e-3;
 
 element! {
     Cavity {

@@ -23,6 +23,7 @@ use self::attributes::{Attribute, Attributes};
 pub use self::beam_beam::BeamBeam;
 pub use self::bend::Bend;
 pub use self::cavity::Cavity;
+pub(crate) use self::cavity::GIGA_PER_MEGA;
 pub use self::columns::column;
 pub use self::dipedge::Dipedge;
 pub use self::kicker::Kicker;

@@ -63,7 +63,7 @@ impl Reference {
 
     /// (1 + delta)^2
     #[inline(always)]
-    fn momentum_squared<N: Number>(&self, pt: N) -> N {
+    pub fn momentum_squared<N: Number>(&self, pt: N) -> N {
         pt * (pt + 2.0 / self.beta) + 1.0
     }
 

@@ -33,7 +33,7 @@ impl Emission {
     pub fn apply(&self, z: &mut [f64; 6], occasion: [u64; 4], reference: &Reference) {
         let at = if self.damps { *z } else { [0.0; 6] };
         let curvature_squared = self.radiation.curvature_squared(&at);
-        let momentum = (at[PT] * (at[PT] + 2.0 / reference.beta) + 1.0).sqrt();
+        let momentum = reference.momentum_squared(at[PT]).sqrt();
         let mut part = curvature_squared * self.radiation.path(&at) * self.radiation.rate * momentum;
         if self.photon_size > 0.0 {
             // The mean square of the photons' energy over its mean (Sands, SLAC-121, section 5.1).

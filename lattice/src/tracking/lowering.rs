@@ -8,13 +8,11 @@ use super::emission::Emission;
 use super::operations::{Gate, Operation, Single, append};
 use super::thick::Magnet;
 use super::{Aperture, Drive, Program, Ramp};
-use crate::elements::{Bend, Cavity, Dipedge, Element, Kind, Multipole, Part, Site};
+use crate::elements::{Bend, Cavity, Dipedge, Element, GIGA_PER_MEGA, Kind, Multipole, Part, Site};
 use crate::maps::{
     CavityFringe, CavityKick, CurvedKick, Field, Kick, PX, PY, Radiation, Reference, Roll, Step, T, X, Y,
 };
 use crate::{Beam, Line, Model};
-
-const GIGA_PER_MEGA: f64 = 1e-3;
 
 /// What a node has only for tracking.
 #[derive(Clone, Debug, Default)]

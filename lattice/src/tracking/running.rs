@@ -111,10 +111,6 @@ fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bo
 }
 
 impl Program {
-    pub fn operation_count(&self) -> usize {
-        self.operations.len()
-    }
-
     fn run_share(&self, particles: &[Particle], turns: RangeInclusive<u64>, every: u64) -> Bunch {
         let mut outcome = Bunch::default();
         for group in particles.chunks(LANES) {

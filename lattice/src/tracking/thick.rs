@@ -4,7 +4,7 @@ use crate::maps::{Map, PT, PX, PY, Reference, Roll, T, X, Y};
 
 /// 1 + delta, and c / v.
 fn motion(pt: f64, reference: &Reference) -> (f64, f64) {
-    let momentum = (pt * (pt + 2.0 / reference.beta) + 1.0).sqrt();
+    let momentum = reference.momentum_squared(pt).sqrt();
     (momentum, (pt + 1.0 / reference.beta) / momentum)
 }
 
