@@ -123,11 +123,13 @@ fn compare_twins(seeds: impl Iterator<Item = u64>) {
             let actual = without_names(&bench.run(function, &setup));
             let traced_twin = || without_names(&bench.run(bench.by_luajit(&twins.lua).unwrap(), &setup));
             let difference = actual.lines().zip(expected.lines()).find(|(ours, theirs)| ours != theirs);
-            assert!(
-                actual == expected || actual == traced_twin(),
-                "seed {seed}, {setup}: {difference:?}\n{}",
-                twins.lua
-            );
+            if actual != expected && actual != traced_twin() {
+                // With its padding, the program in MAD is too long to print.
+                let kept = format!("{}/twin-{seed}", env!("CARGO_TARGET_TMPDIR"));
+                std::fs::write(format!("{kept}.mad"), &twins.mad).unwrap();
+                std::fs::write(format!("{kept}.lua"), &twins.lua).unwrap();
+                panic!("seed {seed}, {setup}: {difference:?}\nin {kept}.mad and .lua");
+            }
         }
         compared += 1;
         failing += usize::from(expected.contains("program:"));

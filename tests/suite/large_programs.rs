@@ -38,6 +38,12 @@ fn a_constructor_of_two_hundred_thousand_elements() {
 }
 
 #[test]
+fn the_same_of_two_fields_wins_after_the_constants_run_out() {
+    let constructor = "local t = { [2] = absent, 1, 2, k = type(1), k = 3 } print(t[2], t.k)\n";
+    prints(&format!("do {constructor} end {}{constructor}", crowd()), "nil\tnumber\nnil\tnumber\n");
+}
+
+#[test]
 fn meaning_is_unchanged_after_the_constants_run_out() {
     let tail = "
         local closures = {}

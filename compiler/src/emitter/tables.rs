@@ -1,11 +1,12 @@
 //! Table constructors, and reading and writing entries.
 
 use madc_bytecode::{Instruction, Op, Reg, Template, table_size_hint};
+use rustc_hash::FxHashSet;
 
 use super::calls::Results;
 use super::{Constant, Emitter, Result, Value};
 use madc_grammar::source::Pos;
-use madc_grammar::tree::{ExprId, Field, FieldKey, Literal, Symbol};
+use madc_grammar::tree::{ExprId, ExprKind, Field, FieldKey, Literal, Symbol};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Key {
@@ -77,7 +78,7 @@ impl Emitter<'_> {
     pub(super) fn table(&mut self, fields: &[Field], dst: Reg, at: Pos) -> Result<Reg> {
         let (table, pc) = (self.reserve(1, at)?, self.f.code.pc());
         self.ad(Op::TNew, table, 0u16, at);
-        let may_use_template = !self.is_crowded();
+        let may_use_template = !self.is_crowded() || self.repeats_a_key(fields);
         let mut constructor =
             Constructor { table, template: None, may_use_template, listed: 0, has_array: false, keyed: 0 };
         for (index, field) in fields.iter().enumerate() {
@@ -96,6 +97,9 @@ impl Emitter<'_> {
         let creation = match constructor.template {
             None => Instruction::ad(Op::TNew, result, table_size_hint(array_length, constructor.keyed)),
             Some(mut template) => {
+                if self.is_crowded() {
+                    self.check_slot_left(at)?;
+                }
                 template.cover(array_length);
                 let symbols = &self.tree.symbols;
                 let index = self.f.code.add_table(&template, |text| &symbols[Symbol(text)]);
@@ -105,6 +109,24 @@ impl Emitter<'_> {
         };
         self.f.code.replace(pc, creation);
         Ok(result)
+    }
+
+    /// Which of two fields with one key wins depends on the template, so a crowded function must spend one on them.
+    #[cold]
+    fn repeats_a_key(&self, fields: &[Field]) -> bool {
+        let (mut numbers, mut names, mut listed) = (FxHashSet::default(), FxHashSet::default(), 0.0_f64);
+        !fields.iter().all(|field| match field.key {
+            FieldKey::Next => {
+                listed += 1.0;
+                numbers.insert(listed.to_bits())
+            }
+            FieldKey::Name(name) => names.insert(name.0),
+            FieldKey::Expr(key) => match self.tree[self.tree.without_parens(key)].kind {
+                ExprKind::Number(bits) => numbers.insert(bits.number().to_bits()),
+                ExprKind::String(name) => names.insert(name.0),
+                _ => true,
+            },
+        })
     }
 
     /// Builds a list of constants, in `dst` or the first free register.

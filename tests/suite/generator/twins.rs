@@ -107,7 +107,7 @@ impl Generator {
             Text => &["( $S .. shifty )", "( shifty .. $S .. $S )"],
             Table => &[
                 "{ n = 1 , k~:=~echo(|k~=~function()~return~echo( $L )|)~end }",
-                "{ [ $S ]~:=~1~+|]~=~function()~return~1~+ $N ,|end, n = 2 }",
+                "{ [ $S ]~:=~1~+~(|]~=~function()~return~1~+~( $N ),|)~end, n = 2 }",
                 "shifty",
             ],
             Function => &[
