@@ -5,6 +5,7 @@ usage: PEERS/venv/bin/python benches/compare.py PEERS SHARED [GROUP...]
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -132,9 +133,9 @@ class Bench:
         self.job("job-seed.madx: errors, correction, tunes", "job-seed.madx", 1 / 30)
         text = (self.lhc / "job-seed.madx").read_text().replace('call, file = "load.madx";', "")
         job = self.file("seeds.madx", text.replace("seed = 1", "seed = seed").replace(', file = "seed.tfs"', ""))
-        words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:30:1", "--collect", "table(summ,xcorms)"]
+        words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:100:1", "--collect", "table(summ,xcorms)"]
         one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 2)
-        self.table.row("30 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
+        self.table.row("100 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
         self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 1 / 15)
 
     def timed_part(self, before: str, timed: str) -> Command:
@@ -153,6 +154,20 @@ class Bench:
         long_run = self.file("long.madx", thin + inputs.tracking(512, 4000))
         one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 2)
         self.table.row("512 particles, 4,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
+        self.share_of_peak(thin)
+
+    def share_of_peak(self, thin: str) -> None:
+        """The peer is the time that a turn's arithmetic would take if the core did nothing else."""
+        particles, turns, program = 256, 1000, self.file("peak", "")
+        run_once(
+            Command(["rustc", "-O", "-C", "target-cpu=native", REPOSITORY / "lattice/examples/peak.rs", "-o", program])
+        )
+        peak = float(run_once(Command([*ONE_CORE, program]))[1])
+        ours = side_by_side([self.timed_part(thin + "option, verbose;", inputs.tracking(particles, turns))], 3)[0]
+        operations, arithmetic = map(int, re.findall(r"(\d+) (?:operations|additions)", ours.output))
+        work = f"{particles} particles, {turns:,} turns of {operations:,} operations and {arithmetic:,} flop"
+        least = Result([particles * turns * arithmetic / peak], None, "")
+        self.table.row(work, f"a core's peak, {peak / 1e9:.0f} Gflop/s", ours, least)
 
     def xsuite(self) -> None:
         """Needs `pip install xsuite`."""

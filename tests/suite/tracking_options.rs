@@ -88,3 +88,10 @@ fn a_dynamic_aperture_ends_at_the_first_loss_of_each_ray() {
     assert!((-0.01..0.1).contains(&shortfall), "{shortfall}");
     assert_contains(&folder.text("da01.svg"), &["<svg", "dynamic aperture"]);
 }
+
+#[test]
+fn a_verbose_run_counts_its_operations() {
+    let line = "beam; d: drift, l = 1; q: multipole, knl = {0, 0.1}; r: line = (d, d, q); use, period = r;";
+    let job = "option, verbose; track, onepass; start; run; endtrack;";
+    assert_contains(&run("a.madx", &format!("{line}{job}")).stderr, &["with 29 additions"]);
+}

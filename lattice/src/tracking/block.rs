@@ -13,12 +13,12 @@ pub type Lanes = [f64; LANES];
 pub struct Block {
     pub z: [Lanes; 6],
     /// 1 + delta, which changes only with `pt`.
-    momentum: Lanes,
-    inverse_momentum: Lanes,
+    pub momentum: Lanes,
+    pub inverse_momentum: Lanes,
     /// c / v
-    slowness: Lanes,
+    pub slowness: Lanes,
     /// That of the reference particle.
-    inverse_beta: f64,
+    pub inverse_beta: f64,
 }
 
 impl Block {

@@ -7,6 +7,7 @@ mod emission;
 mod lowering;
 mod operations;
 mod running;
+mod sharing;
 mod thick;
 
 pub use self::aperture::Aperture;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Aperture;
 use super::emission::Emission;
 use super::thick::{self, Magnet};
-use crate::maps::{Affine, Kick, PX, PY, Reference, Roll, Step};
+use crate::maps::{Affine, Kick, PT, PX, PY, Reference, Roll, Step};
 
 /// The turns at which something starts to rise, is up, starts to fall, and is down.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,10 +45,29 @@ pub enum Operation {
     },
     Roll(Roll),
     Frame(Arc<Affine>),
+    Magnet(Arc<Magnet>),
     Single(Arc<Single>),
     Gate(Arc<Gate>),
     /// At the exit of this node.
     Observe(usize),
+}
+
+impl Operation {
+    /// The additions and multiplications that one particle needs in the vector lanes.
+    pub fn arithmetic(&self) -> usize {
+        match self {
+            Self::Drift(_) => 19,
+            Self::Kick(kick) => 8 * kick.0.len() - 6,
+            Self::Lens(_) => 4,
+            Self::Bend { .. } => 8,
+            Self::Roll(_) => 12,
+            Self::Frame(map) => {
+                2 * map.matrix[..PT].iter().flatten().filter(|factor| **factor != 0.0).count()
+            }
+            Self::Magnet(_) => 172,
+            Self::Single(_) | Self::Gate(_) | Self::Observe(_) => 0,
+        }
+    }
 }
 
 /// Where particles are lost.
@@ -65,7 +84,6 @@ pub enum Single {
     Step(Step),
     /// A step that only kicks, by a part of its strength.
     Ramped(Step, Ramp),
-    Magnet(Magnet),
     Solenoid {
         angle: f64,
         twist: f64,
@@ -95,7 +113,6 @@ impl Single {
                 step.apply(&mut kicked, reference);
                 z.iter_mut().zip(kicked).for_each(|(old, new)| *old += level * (new - *old));
             }
-            Self::Magnet(magnet) => magnet.apply(z, reference),
             Self::Solenoid { angle, twist } => thick::thin_solenoid(*angle, *twist, z, reference),
             Self::Separator(kicks) => thick::thin_separator(*kicks, z, reference),
             Self::Drive(Drive { amplitudes, tune, phase, ramp }) => {

@@ -7,6 +7,7 @@ use multiversion::multiversion;
 
 use super::block::{Block, LANES};
 use super::operations::{Gate, Occasion, Operation};
+use super::sharing::shared_out;
 use crate::maps::{Jet, Reference, X, Y};
 use crate::optics::{Fault, newton};
 
@@ -90,6 +91,7 @@ fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bo
             Operation::Bend { angle, defocusing, .. } => flight.block.bend(Y, *angle, *defocusing),
             Operation::Roll(roll) => flight.block.roll(*roll),
             Operation::Frame(map) => flight.block.change_frame(map),
+            Operation::Magnet(magnet) => flight.block.magnet(magnet),
             Operation::Gate(gate) => flight.pass_gate(gate, turn),
             Operation::Single(single) => {
                 for lane in 0..LANES {
@@ -111,22 +113,29 @@ fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bo
 }
 
 impl Program {
-    fn run_share(&self, particles: &[Particle], turns: RangeInclusive<u64>, every: u64) -> Bunch {
+    /// How many operations a turn has.
+    pub fn operation_count(&self) -> usize {
+        self.operations.len()
+    }
+
+    /// The additions and multiplications that one particle needs for a turn, apart from those of rare elements.
+    pub fn arithmetic(&self) -> usize {
+        self.operations.iter().map(Operation::arithmetic).sum()
+    }
+
+    /// For as many particles as a block has lanes, or fewer.
+    fn run_block(&self, group: &[Particle], turns: RangeInclusive<u64>, every: u64) -> Bunch {
         let mut outcome = Bunch::default();
-        for group in particles.chunks(LANES) {
-            let numbers = from_fn(|lane| group.get(lane).map(|particle| particle.number));
-            let mut flight =
-                Flight { block: Block::new(self.reference.beta), numbers, outcome: &mut outcome };
-            group.iter().enumerate().for_each(|(lane, particle)| flight.block.set(lane, particle.z));
-            for turn in turns.clone() {
-                turn_of(&mut flight, self, turn, every > 0 && turn % every == 0);
-                if flight.numbers == [None; LANES] {
-                    break;
-                }
+        let numbers = from_fn(|lane| group.get(lane).map(|particle| particle.number));
+        let mut flight = Flight { block: Block::new(self.reference.beta), numbers, outcome: &mut outcome };
+        group.iter().enumerate().for_each(|(lane, particle)| flight.block.set(lane, particle.z));
+        for turn in turns {
+            turn_of(&mut flight, self, turn, every > 0 && turn % every == 0);
+            if flight.numbers == [None; LANES] {
+                break;
             }
-            let left = Vec::from_iter(flight.particles());
-            outcome.particles.extend(left);
         }
+        outcome.particles = Vec::from_iter(flight.particles());
         outcome
     }
 
@@ -134,17 +143,8 @@ impl Program {
     /// their lanes from the next call on.
     pub fn run(&self, bunch: &mut Bunch, turns: RangeInclusive<u64>, every: u64, threads: usize) {
         let all = std::mem::take(&mut bunch.particles);
-        let mut shares = all.chunks(all.len().div_ceil(threads.max(1)).next_multiple_of(LANES).max(LANES));
-        let (own, turns) = (shares.next().unwrap_or_default(), &turns);
-        let outcomes = std::thread::scope(|scope| {
-            let others = Vec::from_iter(
-                shares.map(|share| scope.spawn(move || self.run_share(share, turns.clone(), every))),
-            );
-            let first = self.run_share(own, turns.clone(), every);
-            Vec::from_iter(
-                [first].into_iter().chain(others.into_iter().map(|other| other.join().expect("no panic"))),
-            )
-        });
+        let groups = Vec::from_iter(all.chunks(LANES));
+        let outcomes = shared_out(&groups, threads, |group| self.run_block(group, turns.clone(), every));
         let known = [bunch.sightings.len(), bunch.losses.len()];
         for outcome in outcomes {
             bunch.particles.extend(outcome.particles);
@@ -162,7 +162,7 @@ impl Program {
         newton(guess, |orbit| {
             let moved =
                 |number: usize| Particle { number, z: from_fn(|i| orbit[i] + STEP * f64::from(i == number)) };
-            let ends = self.run_share(&from_fn::<_, 7, _>(moved), 0..=0, 0).particles;
+            let ends = self.run_block(&from_fn::<_, 7, _>(moved), 0..=0, 0).particles;
             let end = |number: usize, i: usize| ends.get(number).map_or(f64::NAN, |particle| particle.z[i]);
             from_fn(|i| Jet { value: end(6, i), slopes: from_fn(|j| (end(j, i) - end(6, i)) / STEP) })
         })

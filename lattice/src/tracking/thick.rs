@@ -1,5 +1,8 @@
 //! Maps that tracking has at any momentum, where the optics expand them about the reference momentum.
 
+use std::array::from_fn;
+
+use super::block::{Block, LANES, Lanes};
 use crate::maps::{Map, PT, PX, PY, Reference, Roll, T, X, Y};
 
 /// 1 + delta, and c / v.
@@ -18,42 +21,71 @@ pub struct Magnet {
     pub k1: f64,
 }
 
-/// The cosine-like solution, the sine-like one, and the first two integrals of that.
-fn oscillation(stiffness: f64, length: f64) -> [f64; 4] {
-    const SERIES_TERMS: u32 = 8;
-    let phase_squared = stiffness * length * length;
-    let [third, fourth] = if phase_squared.abs() < 0.5 {
-        let series = |first: u32| {
-            let factor = |term: u32| phase_squared / f64::from((first + 2 * term) * (first + 2 * term - 1));
-            (1..SERIES_TERMS).rev().fold(1.0, |rest, term| 1.0 - factor(term) * rest)
-        };
-        [series(2) * length.powi(2) / 2.0, series(3) * length.powi(3) / 6.0]
-    } else {
-        let phase = phase_squared.abs().sqrt();
-        let (sin, cos) = if stiffness > 0.0 { phase.sin_cos() } else { (phase.sinh(), phase.cosh()) };
-        [(1.0 - cos) / stiffness, length * (1.0 - sin / phase) / stiffness]
-    };
-    [1.0 - stiffness * third, length - stiffness * fourth, third, fourth]
+/// Beyond this square of a phase advance, the series of [`series_of`] would need more terms.
+const SERIES_LIMIT: f64 = 0.5;
+
+/// The sum of (-phase²)ⁿ first! / (first + 2n)!, which is what remains of a sine or cosine without its first terms.
+#[inline(always)]
+fn series_of(first: u32, phase_squared: f64) -> f64 {
+    const TERMS: u32 = 8;
+    let mut rest = 1.0;
+    for term in (1..TERMS).rev() {
+        let ratio = 1.0 / f64::from((first + 2 * term) * (first + 2 * term - 1));
+        rest = 1.0 - phase_squared * ratio * rest;
+    }
+    rest
 }
 
-impl Magnet {
-    pub fn apply(&self, z: &mut [f64; 6], reference: &Reference) {
-        let (momentum, slowness) = motion(z[PT], reference);
-        let (k0, k1, mut path) = (self.k0 / momentum, self.k1 / momentum, self.length);
-        for (plane, stiffness, force, h) in [(X, k0 * self.h + k1, self.h - k0, self.h), (Y, -k1, 0.0, 0.0)] {
-            let [cosine, sine, third, fourth] = oscillation(stiffness, self.length);
-            let (offset, slope) = (z[plane], z[plane + 1] / momentum);
-            let pull = force - stiffness * offset;
-            z[plane] = offset * cosine + slope * sine + force * third;
-            z[plane + 1] = (slope * cosine + pull * sine) * momentum;
-
-            let offset_integral = offset * sine + slope * third + force * fourth;
-            let slope_squared_integral = slope * slope * (self.length + sine * cosine) / 2.0
-                + slope * pull * sine * sine
-                + pull * pull * (fourth + sine * third) / 2.0;
-            path += h * offset_integral + slope_squared_integral / 2.0;
+/// The first two integrals of the sine-like solution, in each lane.
+#[inline(always)]
+fn integrals(stiffness: &Lanes, length: f64) -> [Lanes; 2] {
+    let (mut first, mut second, mut any_strong) = ([0.0; LANES], [0.0; LANES], false);
+    for lane in 0..LANES {
+        let phase_squared = stiffness[lane] * (length * length);
+        first[lane] = series_of(2, phase_squared) * (length.powi(2) / 2.0);
+        second[lane] = series_of(3, phase_squared) * (length.powi(3) / 6.0);
+        any_strong |= phase_squared.abs() >= SERIES_LIMIT;
+    }
+    for (lane, &stiffness) in stiffness.iter().enumerate().take_while(|_| any_strong) {
+        let phase_squared = (stiffness * (length * length)).abs();
+        if phase_squared >= SERIES_LIMIT {
+            let phase = phase_squared.sqrt();
+            let (sin, cos) = if stiffness > 0.0 { phase.sin_cos() } else { (phase.sinh(), phase.cosh()) };
+            first[lane] = (1.0 - cos) / stiffness;
+            second[lane] = length * (1.0 - sin / phase) / stiffness;
         }
-        z[T] += self.length / reference.beta - path * slowness;
+    }
+    [first, second]
+}
+
+impl Block {
+    #[inline(always)]
+    pub fn magnet(&mut self, &Magnet { length, h, k0, k1 }: &Magnet) {
+        let mut paths = [length; LANES];
+        for (plane, gradient, k0, h) in [(X, k0 * h + k1, k0, h), (Y, -k1, 0.0, 0.0)] {
+            let stiffnesses: Lanes = from_fn(|lane| gradient * self.inverse_momentum[lane]);
+            let [firsts, seconds] = integrals(&stiffnesses, length);
+            let (mut offsets, mut momenta) = (self.z[plane], self.z[plane + 1]);
+            for lane in 0..LANES {
+                let (stiffness, first, second) = (stiffnesses[lane], firsts[lane], seconds[lane]);
+                let (cosine, sine) = (1.0 - stiffness * first, length - stiffness * second);
+                let (offset, slope) = (offsets[lane], momenta[lane] * self.inverse_momentum[lane]);
+                let force = h - k0 * self.inverse_momentum[lane];
+                let pull = force - stiffness * offset;
+                offsets[lane] = offset * cosine + slope * sine + force * first;
+                momenta[lane] = (slope * cosine + pull * sine) * self.momentum[lane];
+
+                let offset_integral = offset * sine + slope * first + force * second;
+                let slope_squared_integral = slope * slope * (length + sine * cosine) / 2.0
+                    + slope * pull * sine * sine
+                    + pull * pull * (second + sine * first) / 2.0;
+                paths[lane] += h * offset_integral + slope_squared_integral / 2.0;
+            }
+            (self.z[plane], self.z[plane + 1]) = (offsets, momenta);
+        }
+        for (lane, path) in paths.into_iter().enumerate() {
+            self.z[T][lane] += length * self.inverse_beta - path * self.slowness[lane];
+        }
     }
 }
 

@@ -61,6 +61,8 @@ pub fn compile(_: &Lua, own: &Beamline, given: Table) -> mlua::Result<Compiled> 
 
 impl UserData for Compiled {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
+        methods
+            .add_method("size", |_, Self(program), ()| Ok((program.operation_count(), program.arithmetic())));
         methods.add_method("closed_orbit", |_, Self(program), guess| Ok(program.closed_orbit(guess).ok()));
     }
 }
