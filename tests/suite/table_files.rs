@@ -61,3 +61,14 @@ fn csv_is_read_as_spreadsheets_and_pandas_save_it() {
     folder.write("t.csv", "name,s\nqf,\"1,030\"\n");
     folder.run(&["run", "-e", "MAD.mtable:read 't.csv'"]).fails(&["t.csv:2: `1,030`, for s, is ambiguous"]);
 }
+
+#[test]
+fn csv_as_people_type_it_keeps_its_numbers_and_text() {
+    let folder = Folder::with(&[]);
+    folder.write(
+        "t.csv",
+        b"name, s, note\n, [m],\nq1, 1.5, \"a, b\"\nq2, n/a, 5\x80 or 3\" wide\nq3, null, x\n",
+    );
+    let show = "local t = MAD.mtable:read 't.csv' print(#t, t.s_unit, t.s[1], t.s[2], t.note[1], t.note[2])";
+    folder.run(&["run", "-e", show]).prints("3\tm\t1.5\tnan\ta, b\t5€ or 3\" wide\n");
+}

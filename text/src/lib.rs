@@ -38,8 +38,15 @@ pub fn readable(bytes: &[u8]) -> Cow<'_, str> {
         let mut text = String::new();
         for chunk in bytes.utf8_chunks() {
             text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+            text.extend(chunk.invalid().iter().map(|&byte| from_windows_1252(byte)));
         }
         Cow::Owned(text)
     })
+}
+
+/// It differs from Latin-1 where that has only control codes.
+fn from_windows_1252(byte: u8) -> char {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    let special = byte.checked_sub(0x80).and_then(|offset| FROM_0X80.chars().nth(offset.into()));
+    special.unwrap_or(char::from(byte))
 }

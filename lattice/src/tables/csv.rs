@@ -1,10 +1,13 @@
 //! Reads CSV as spreadsheets and pandas save it: in any encoding, with any of the usual separators and either
 //! decimal mark, and perhaps with a title above the names or an index before them.
 
+use std::borrow::Cow;
+
 use super::tfs::{self, Cell, Column, Kind, Table};
 use madc_text::{decode, parse_decimal, readable};
 
 const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
+const MISSING: [&str; 8] = ["", "NA", "N/A", "#N/A", "#NA", "<NA>", "null", "None"];
 const MOST_TITLE_LINES: usize = 10;
 
 /// A line, from 1, and what is wrong there.
@@ -16,6 +19,8 @@ pub struct Sheet {
     pub names: Vec<String>,
     /// Each has one cell for each name.
     pub rows: Vec<Row>,
+    /// One for each name, if a line such as `[m], [rad]` follows those.
+    units: Vec<String>,
     /// Some number in the file can only be read with a decimal comma.
     has_decimal_commas: bool,
 }
@@ -29,6 +34,17 @@ impl Row {
     fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.trim().is_empty()).count()
     }
+
+    fn holds_units(&self) -> bool {
+        let is_unit = |cell: &str| unit_in(cell).is_some_and(|unit| !unit.contains(','));
+        let mut cells = self.cells.iter().map(|cell| cell.trim()).filter(|cell| !["", "-"].contains(cell));
+        cells.clone().any(|cell| cell.contains(char::is_alphabetic)) && cells.all(is_unit)
+    }
+}
+
+fn unit_in(cell: &str) -> Option<&str> {
+    let between = |open, close| cell.trim().strip_prefix(open)?.strip_suffix(close);
+    between('[', ']').or_else(|| between('(', ')'))
 }
 
 pub fn read(bytes: &[u8]) -> Result<Sheet, Error> {
@@ -41,8 +57,13 @@ pub fn read(bytes: &[u8]) -> Result<Sheet, Error> {
     let heading = rows.next().ok_or((1, "the names of the columns are missing".to_string()))?;
     let names: Vec<_> = heading.cells.iter().map(|name| unguarded(name.trim()).to_string()).collect();
     let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-    let mut sheet =
-        Sheet { heading_line: heading.line, names, rows: rows.collect(), has_decimal_commas: false };
+    let mut sheet = Sheet {
+        heading_line: heading.line,
+        names,
+        rows: rows.collect(),
+        units: Vec::new(),
+        has_decimal_commas: false,
+    };
     sheet.names.truncate(named);
     for row in &mut sheet.rows {
         let count = row.cells.iter().rposition(|cell| !cell.trim().is_empty()).map_or(0, |last| last + 1);
@@ -52,6 +73,9 @@ pub fn read(bytes: &[u8]) -> Result<Sheet, Error> {
         row.cells.truncate(named);
     }
     sheet.settle_unnamed_columns()?;
+    if sheet.rows.first().is_some_and(Row::holds_units) {
+        sheet.units = sheet.rows.remove(0).cells;
+    }
     let mut cells = sheet.rows.iter().flat_map(|row| &row.cells);
     sheet.has_decimal_commas = cells.any(|cell| matches!(readings(cell), [None, Some(_)]));
     Ok(sheet)
@@ -90,7 +114,29 @@ fn heading_below_title(rows: &[Row]) -> Option<usize> {
     (width > 1 && heading.cells.len() == width && has_only_names).then_some(index)
 }
 
+/// Without the spaces that people type after separators.
+fn unpadded(text: &str, separator: u8) -> String {
+    let (mut starts_cell, mut is_quoted, mut may_quote) = (false, false, true);
+    let is_kept = |&character: &char| {
+        if starts_cell && character == ' ' {
+            return false;
+        }
+        is_quoted ^= character == '"' && may_quote;
+        starts_cell = !is_quoted && character == char::from(separator);
+        may_quote = starts_cell || is_quoted || character == '\n' || may_quote && character == '"';
+        true
+    };
+    text.chars().filter(is_kept).collect()
+}
+
 fn records(text: &str, separator: u8) -> Result<Vec<Row>, Error> {
+    // Where the names are not padded, a space at the start of a cell is part of it.
+    let padding = [char::from(separator), ' '].iter().collect::<String>();
+    let is_padded = text
+        .lines()
+        .find(|line| line.contains(char::from(separator)))
+        .is_some_and(|line| line.contains(&padding));
+    let text = if is_padded { Cow::Owned(unpadded(text, separator)) } else { Cow::Borrowed(text) };
     let mut builder = ::csv::ReaderBuilder::new();
     let mut reader =
         builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
@@ -186,11 +232,15 @@ impl Sheet {
     /// A column holds numbers, or booleans, if all its cells do that are not missing. Otherwise it is text.
     pub fn typed(&self) -> Result<Table, Error> {
         let columns = (0..self.names.len()).map(|column| self.typed_column(column));
-        Ok(Table { header: Vec::new(), columns: columns.collect::<Result<_, _>>()? })
+        let entry = |(name, cell): (&String, &String)| {
+            Some((format!("{name}_unit").into(), Cell::Text(unit_in(cell)?.into())))
+        };
+        let header = self.names.iter().zip(&self.units).filter_map(entry).collect();
+        Ok(Table { header, columns: columns.collect::<Result<_, _>>()? })
     }
 
     fn typed_column(&self, column: usize) -> Result<Column, Error> {
-        let is_missing = |cell: &str| ["", "NA", "N/A", "#N/A", "<NA>"].contains(&cell);
+        let is_missing = |cell: &str| MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell));
         let cells = || self.rows.iter().map(|row| row.cells[column].trim());
         let present = || cells().filter(|cell| !is_missing(cell));
         let all = |holds: fn(&str) -> bool| present().next().is_some() && present().all(holds);
