@@ -32,7 +32,7 @@ pub fn parse_hexadecimal(text: &str) -> Option<f64> {
     Some(sign * mantissa * (-4.0 * fraction.len() as f64).exp2() * exponent.parse::<f64>().ok()?.exp2())
 }
 
-/// Text for a message. Bytes that are not UTF-8 are taken as Latin-1.
+/// Text for a message. Bytes that are not UTF-8 are taken as Windows-1252.
 pub fn readable(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
         let mut text = String::new();
