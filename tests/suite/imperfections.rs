@@ -304,6 +304,16 @@ fn options_of_slicing() {
 }
 
 #[test]
+fn straight_slices_stand_on_the_chord() {
+    check(
+        "rb: rbend, angle = 0.1, l = 2, k1 = 0.02, k2 = 0.3, slice_straight = true;
+        s: sequence, l = 4; rb, at = 2; endsequence; select, flag = makethin, slice = 3;
+        makethin, sequence = s; use, sequence = s; twiss, betx = 1, bety = 1;",
+        &[("twiss, s$end, x", -0.00153692084), ("twiss, s$end, bety", 18.5267023)],
+    );
+}
+
+#[test]
 fn slices_keep_knobs_and_apertures() {
     check(
         "select, flag = makethin, class = quadrupole, slice = 4; makethin, sequence = ring; kf = 0.5;
