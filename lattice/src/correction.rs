@@ -80,19 +80,33 @@ impl Responses {
     fn micado(&self, mut left: DVector<f64>, most: usize, rms: f64) -> DVector<f64> {
         /// In square metres. A corrector with less of its own repeats those that are in use.
         const NOTHING_NEW: f64 = 1e-7;
-        let (mut columns, mut steps) = (self.0.clone(), Vec::new());
-        let enough = rms * (left.len() as f64).sqrt();
+        // Of each column without its parts along the directions so far: the squared norm, and the product with `left`.
+        let mut sizes = Vec::from_iter(self.0.column_iter().map(|column| column.dot(&column)));
+        let mut overlaps = self.0.tr_mul(&left);
+        let (mut directions, mut steps) = (Vec::<DVector<f64>>::new(), Vec::new());
+        let (enough, mut checked) = (rms * (left.len() as f64).sqrt(), vec![false; sizes.len()]);
         while steps.len() < most && left.norm() > enough {
-            let gains = columns.column_iter().enumerate().filter_map(|(index, column)| {
-                // `dot` is unrolled, and `norm_squared` is not.
-                let size = column.dot(&column);
-                (size > NOTHING_NEW).then(|| (index, column.dot(&left).powi(2) / size))
-            });
-            let Some((best, _)) = gains.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-            let direction = columns.column(best).normalize();
-            let (shares, share) = (columns.tr_mul(&direction), direction.dot(&left));
-            columns.ger(-1.0, &direction, &shares, 1.0);
+            let gain = |index: &usize| overlaps[*index].powi(2) / sizes[*index];
+            let candidates = (0..sizes.len()).filter(|&index| sizes[index] > NOTHING_NEW);
+            let Some(best) = candidates.max_by(|a, b| gain(a).total_cmp(&gain(b))) else { break };
+            let mut own = self.0.column(best).into_owned();
+            // The second round removes what rounding has left of the first.
+            for direction in directions.iter().chain(&directions) {
+                own.axpy(-direction.dot(&own), direction, 1.0);
+            }
+            // The running values lose digits as they shrink, so a column must still be best with its true ones.
+            if !std::mem::replace(&mut checked[best], true) {
+                (sizes[best], overlaps[best]) = (own.dot(&own), own.dot(&left));
+                continue;
+            }
+            let direction = own.normalize();
+            let (shares, share) = (self.0.tr_mul(&direction), direction.dot(&left));
+            sizes.iter_mut().zip(&shares).for_each(|(size, share)| *size -= share * share);
+            sizes[best] = 0.0;
+            overlaps.axpy(-share, &shares, 1.0);
             left.axpy(-share, &direction, 1.0);
+            checked.fill(false);
+            directions.push(direction);
             steps.push((best, shares, share));
         }
         let mut kicks = DVector::zeros(self.0.ncols());

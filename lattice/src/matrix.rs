@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 pub type Matrix<const N: usize> = [[f64; N]; N];
 
+#[inline(always)]
 pub fn identity<const N: usize>() -> Matrix<N> {
     from_fn(|i| from_fn(|j| f64::from(i == j)))
 }
@@ -32,11 +33,13 @@ pub fn sum<const N: usize>(a: &Matrix<N>, factor: f64, b: &Matrix<N>) -> Matrix<
     result
 }
 
+#[inline(always)]
 pub fn determinant(m: &Matrix<2>) -> f64 {
     m[0][0] * m[1][1] - m[0][1] * m[1][0]
 }
 
 /// The symplectic conjugate, which is the inverse of a symplectic matrix.
+#[inline(always)]
 pub fn conjugate<const N: usize>(m: &Matrix<N>) -> Matrix<N> {
     from_fn(|i| from_fn(|j| if (i + j) % 2 == 0 { m[j ^ 1][i ^ 1] } else { -m[j ^ 1][i ^ 1] }))
 }
@@ -71,6 +74,12 @@ pub fn symplectified(m: &Matrix<6>) -> Option<Matrix<6>> {
     #[inline(always)]
     fn cayley(m: &Matrix<6>) -> Option<Matrix<6>> {
         solve(sum(&identity(), 1.0, m), sum(&identity(), -1.0, m))
+    }
+    // To first order in the defect, which is all that rounding leaves of a small one, that needs no inverse.
+    const SMALL_DEFECT: f64 = 1e-7;
+    let defect = sum(&identity(), -1.0, &product(m, &conjugate(m)));
+    if defect.as_flattened().iter().fold(true, |all, entry| all & (entry.abs() < SMALL_DEFECT)) {
+        return Some(sum(m, 0.5, &product(&defect, m)));
     }
     let transform = cayley(m)?;
     cayley(&sum(&transform, -1.0, &conjugate(&transform)).map(|row| row.map(|entry| entry / 2.0)))

@@ -87,8 +87,9 @@ impl Jet {
         from_fn(|i| Self { value: orbit[i], slopes: from_fn(|j| f64::from(i == j)) })
     }
 
+    #[inline(always)]
     pub fn matrix(z: &[Self; 6]) -> Matrix<6> {
-        z.map(|jet| jet.slopes)
+        from_fn(|i| z[i].slopes)
     }
 }
 

@@ -68,7 +68,7 @@ impl Transport {
     pub(super) fn carry(&self, z: &mut [Jet; 6], symplectify: bool) {
         /// What the cut-off costs the matrix is of the order of the feed-down squared.
         const NEGLIGIBLE: f64 = 1e-6;
-        let (after, mut local, feed_down) = self.around(&z.map(|jet| jet.value));
+        let (after, mut local, feed_down) = self.around(&from_fn(|i| z[i].value));
         if symplectify && (feed_down > NEGLIGIBLE || self.0.kick[PX] != 0.0) {
             local = matrix::symplectified(&local).unwrap_or(local);
         }

@@ -83,11 +83,11 @@ impl Point {
     /// The optics of a frame, with the phases as they are within one turn.
     #[inline(always)]
     pub(super) fn of_frame(particle: &Particle) -> Self {
-        let frame = particle.map(|jet| jet.slopes);
+        let frame = from_fn(|i| particle[i].slopes);
         // Once the first mode has left the horizontal plane altogether, it is measured in the other.
         let home = usize::from(determinant(&block(&frame, 0, 0)) < 1e-12);
         let modes = [block(&frame, home, 0), block(&frame, 1 - home, 1)];
-        let areas = modes.each_ref().map(determinant);
+        let areas = [determinant(&modes[0]), determinant(&modes[1])];
         let coupling = scaled(-1.0 / areas[0], &product(&block(&frame, 1 - home, 0), &conjugate(&modes[0])));
         Self {
             s: 0.0,
@@ -95,8 +95,8 @@ impl Point {
             alpha: from_fn(|k| {
                 -(modes[k][0][0] * modes[k][1][0] + modes[k][0][1] * modes[k][1][1]) / areas[k]
             }),
-            phase: modes.map(|mode| mode[0][1].atan2(mode[0][0]) / std::f64::consts::TAU),
-            orbit: particle.map(|jet| jet.value),
+            phase: from_fn(|k| modes[k][0][1].atan2(modes[k][0][0]) / std::f64::consts::TAU),
+            orbit: from_fn(|i| particle[i].value),
             dispersion: from_fn(|i| frame[i][PT]),
             // With the planes exchanged, the matrix is still that from the horizontal to the vertical.
             coupling: if home == 0 { coupling } else { scaled(-1.0, &conjugate(&coupling)) },

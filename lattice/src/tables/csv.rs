@@ -36,9 +36,9 @@ impl Row {
     }
 
     fn holds_units(&self) -> bool {
-        let is_unit = |cell: &str| unit_in(cell).is_some_and(|unit| !unit.contains(','));
-        let mut cells = self.cells.iter().map(|cell| cell.trim()).filter(|cell| !["", "-"].contains(cell));
-        cells.clone().any(|cell| cell.contains(char::is_alphabetic)) && cells.all(is_unit)
+        let is_unit = |unit: &str| !unit.contains(',') && (unit == "1" || parse_decimal(unit).is_none());
+        let fits = |cell: &String| ["", "-"].contains(&cell.trim()) || unit_in(cell).is_some_and(is_unit);
+        self.cells.len() > 1 && self.cells.iter().all(fits)
     }
 }
 
