@@ -30,9 +30,19 @@ fn ring(commands: &str) -> Output {
 /// Each of `expected` has the arguments of `table`, and what MAD-X finds there.
 #[track_caller]
 fn check(commands: &str, expected: &[(&str, f64)]) {
+    compare(commands, expected, Output::ok);
+}
+
+#[track_caller]
+fn check_warned(warning: &str, commands: &str, expected: &[(&str, f64)]) {
+    compare(commands, expected, |output| output.ends(0, &["warning", warning]).stdout);
+}
+
+#[track_caller]
+fn compare(commands: &str, expected: &[(&str, f64)], printed_by: impl FnOnce(Output) -> String) {
     let printing =
         expected.iter().map(|(cell, _)| format!("printf, text = 'is %.17g', value = table({cell});"));
-    let printed = ring(&format!("{commands}\n{}", String::from_iter(printing))).ok();
+    let printed = printed_by(ring(&format!("{commands}\n{}", String::from_iter(printing))));
     let numbers = Vec::from_iter(printed.lines().filter_map(|line| line.strip_prefix("is ")));
     assert_eq!(numbers.len(), expected.len());
     for (number, (cell, theirs)) in numbers.into_iter().zip(expected) {
@@ -108,6 +118,35 @@ fn field_errors_are_absolute_or_relative() {
         efcomp, order = 1, radius = 0.02, dknr = {0, 1e-3}, hyster = 1, hcoeffn = {0, 0, 0, 0, 1e-3, 2e-3};
         twiss;",
         &[("summ, q1", 2.3234394), ("twiss, mb3, bety", 14.644637)],
+    );
+}
+
+#[test]
+fn rf_errors_are_drawn_in_order_and_reach_only_the_tables() {
+    // MAD-X keeps RF errors only after a `seterr`.
+    check_warned(
+        "`dpn` goes only into tables",
+        "eoption, seed = 7; select, flag = error, class = mp;
+        efcomp, dkn = {0}; etable, table = z; seterr, table = z;
+        efcomp, order = 1, radius = 0.02, hyster = 1, dknr := {0, ranf()}, hcoeffn := {0, 0, 0, 0, ranf()},
+            rfm_freq := 400 + ranf(), rfm_harmon = 2.7, rfm_lag := ranf(),
+            dpn := {0.1, ranf()}, dps := {0, ranf()};
+        etable, table = e; twiss;",
+        &[
+            ("e, mp1, k1l", 0.00039631552),
+            ("e, mp1, rfm_freq", 400.7994),
+            ("e, mp1, rfm_harmon", 2.0),
+            ("e, mp1, rfm_lag", 0.66097531),
+            ("e, mp1, p1l", 0.81722453),
+            ("e, mp1, p1sl", 0.36579298),
+            ("summ, q1", 2.3306866),
+        ],
+    );
+    check_warned(
+        "`dps` goes only into tables",
+        "select, flag = error, class = mp; efcomp, rfm_freq = 400, dps = {0, 0.3}; esave, file = 'e.tfs';
+        use, sequence = ring; readmytable, file = 'e.tfs', table = z; seterr, table = z; etable, table = e;",
+        &[("e, mp1, rfm_freq", 400.0), ("e, mp1, p1sl", 0.3)],
     );
 }
 
@@ -314,6 +353,46 @@ fn straight_slices_stand_on_the_chord() {
 }
 
 #[test]
+fn slices_of_a_wire_share_its_current() {
+    check(
+        "amps = 300; w: wire, l = 1, current := {amps, 100}, xma = {0.01, -0.02}, yma = {0.002, 0},
+            l_phy = {1, 1}, l_int = {2, 2};
+        s: sequence, l = 6; w1: w, at = 1; endsequence; select, flag = makethin, slice = 3;
+        makethin, sequence = s; save, sequence = s, file = 's.seq'; call, file = 's.seq'; amps = 200;
+        option, bborbit; use, sequence = s; twiss, betx = 1, bety = 1;",
+        &[("twiss, tablelength", 10.0), ("twiss, s$end, x", 2.1629148e-3), ("twiss, s$end, y", 5.7907929e-4)],
+    );
+}
+
+/// The numbers are those of MAD-X once it has saved the thin sequence and read it again.
+#[test]
+fn a_collimator_hands_its_current_to_wires() {
+    let sliced = |count: usize| {
+        format!(
+            "amps = 300;
+            w: wire, l = 1, current := {{amps}}, xma = {{0.01}}, yma = {{0.002}}, l_phy = {{1}}, l_int = {{2}};
+            c: collimator, l = 1, current := {{amps}}, xma = {{0.01}}, yma = {{0.002}}, l_phy = {{1}},
+                l_int = {{2}};
+            s: sequence, l = 6; w1: w, at = 1; c, at = 4; endsequence;
+            select, flag = makethin, slice = {count}; makethin, sequence = s, makeendmarkers; amps = 200;
+            option, bborbit; use, sequence = s; twiss, betx = 1, bety = 1;"
+        )
+    };
+    let warning = "collimator `c` twice";
+    check_warned(warning, &sliced(1), &[("twiss, tablelength", 12.0), ("twiss, s$end, betx", 50.285048)]);
+    check_warned(
+        warning,
+        &sliced(3),
+        &[
+            ("twiss, tablelength", 20.0),
+            ("twiss, c..1, px", 5.8407153e-4),
+            ("twiss, c_wire..1, px", 8.0901835e-4),
+            ("twiss, s$end, betx", 50.733641),
+        ],
+    );
+}
+
+#[test]
 fn slices_keep_knobs_and_apertures() {
     check(
         "select, flag = makethin, class = quadrupole, slice = 4; makethin, sequence = ring; kf = 0.5;
@@ -379,6 +458,7 @@ fn bad_input_is_named() {
     run("bare.madx", "ealign, dx = 1;").fails(&["no sequence is in use"]);
     for (commands, message) in [
         ("SHIFT; ealign, dx = sqrt(-1);", "`dx` is nan"),
+        ("SHIFT; efcomp, dpn = {sqrt(-1)};", "`dpn` is nan"),
         ("SHIFT; efcomp, dknr = {1};", "need `radius`"),
         ("SHIFT; efcomp, radius = 1, dknr = {1};", "need `order`"),
         ("SHIFT; efcomp, order = 21, radius = 1, dknr = {1};", "`order` must be at most 20"),
@@ -411,6 +491,7 @@ fn bad_input_is_named() {
 fn doubtful_input_gets_a_warning() {
     for (commands, message) in [
         ("ealign, dx = 1;", "has chosen no element"),
+        ("SHIFT; efcomp, rfm_freq = 400;", "`rfm_freq` goes only into tables"),
         ("select, flag = error, full; esave;", "`esave` writes nothing"),
         ("usekick, status = off, class = monitor;", "no corrector of `ring` is chosen"),
         ("SHIFT; twiss; correct, corrlim = 1e-3;", "is above `corrlim`"),
