@@ -16,7 +16,9 @@ macro_rules! export {
 mod compiler;
 mod lattice;
 mod madx;
+mod numbers;
 mod patterns;
+mod system;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -60,6 +62,8 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let loader = Rc::clone(shared);
     natives.raw_set("make_compiler", lua.create_function(move |lua, ()| compiler::table(lua, &loader))?)?;
     natives.raw_set("make_lattice", lua.create_function(|lua, ()| lattice::table(lua))?)?;
+    natives.raw_set("make_system", lua.create_function(|lua, ()| system::table(lua))?)?;
+    natives.raw_set("make_numbers", lua.create_function(|lua, ()| numbers::table(lua))?)?;
     Ok(natives)
 }
 
