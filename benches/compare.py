@@ -175,6 +175,22 @@ class Bench:
         peer = Command([*ONE_CORE, sys.executable, "-c", inputs.XSUITE_TRACKING, thin], self.lhc, times_itself=True)
         self.pair("the tracking alone", "Xsuite", self.timed_part(thin, inputs.tracking(256, 100)), peer, 2, 1 / 5)
 
+    def python(self) -> None:
+        """Needs `pip install . xsuite`. cpymad runs each job once."""
+        for work, job, limit in (
+            ("start, load the LHC, twiss, a DataFrame", ["frame"], 1 / 10),
+            ("100 rounds of a knob, a twiss and a column", ["knobs"], 1 / 30),
+            ("Xsuite's import of the thin LHC", ["xsuite", inputs.THIN_LHC], 1 / 3),
+        ):
+            script = REPOSITORY / "benches/python_jobs.py"
+            ours, theirs = (
+                Command([sys.executable, script, module, *job], self.lhc, times_itself=True)
+                for module in ("madc", "cpymad.madx")
+            )
+            seconds, output = run_once(theirs)
+            rounds = 2 if job[0] == "xsuite" else 5
+            self.table.row(work, "cpymad", side_by_side([ours], rounds)[0], Result([seconds], None, output), limit)
+
     def scan(self) -> None:
         words = [
             "scan",
@@ -302,6 +318,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.seeds,
     Bench.tracking,
     Bench.xsuite,
+    Bench.python,
     Bench.scan,
     Bench.lambdas,
     Bench.unrolling,

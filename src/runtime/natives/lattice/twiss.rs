@@ -55,6 +55,11 @@ impl UserData for Solution {
                 None => column(lua, (0..twiss.rows.len()).map(read)).map(Some),
             }
         });
+        methods.add_method("packed", |lua, Self(twiss), name: String| {
+            let Some(read) = twiss.column(&name) else { return Ok(None) };
+            let cells = Vec::from_iter((0..twiss.rows.len()).map(|row| cell(read(row)).to_ne_bytes()));
+            lua.create_string(cells.as_flattened()).map(Some)
+        });
         methods.add_method("with_rows", |_, Self(twiss), inside: Table| {
             Ok(answer(twiss.with_rows(requests::rows(false, Some(inside))?).map(Self)))
         });
