@@ -9,11 +9,13 @@
 //! assert_eq!((best.values[0], best.penalty), (1.5, 0.25));
 //! ```
 
+mod constrained;
 mod marquardt;
 mod newton;
 mod search;
 mod simplex;
 
+pub use self::constrained::{Ending, Tolerances, minimize_constrained};
 use self::search::Search;
 pub use self::search::{Best, Effort, Trial, Variable};
 

@@ -1,6 +1,6 @@
 //! Runs a minimizer on residuals that a function in Lua gives.
 
-use madc_lattice::matching::{self, Effort, Method, Trial, Variable};
+use madc_lattice::matching::{self, Effort, Ending, Method, Tolerances, Trial, Variable};
 use mlua::{Function, Lua, Table, Value};
 
 use super::column;
@@ -46,4 +46,33 @@ pub fn minimize(
     result.raw_set("residuals", column(lua, best.residuals)?)?;
     result.raw_set("idle", Vec::from_iter(best.idle.iter().map(|index| index + 1)))?;
     Ok(Some(result))
+}
+
+/// `function` takes a list of values, and gives the objective and the constraints in one list, or `nil` to stop.
+/// The result is a status of `MAD.match`.
+pub fn minimize_constrained(
+    lua: &Lua,
+    (settings, variables, function): (Table, Vec<Table>, Function),
+) -> mlua::Result<&'static str> {
+    let tolerances = Tolerances {
+        objective: settings.get("ftol")?,
+        relative_objective: settings.get("frtol")?,
+        variables: variables.iter().map(|variable| variable.get("tol")).collect::<mlua::Result<_>>()?,
+        relative_variables: settings.get("xrtol")?,
+    };
+    let (constraints, calls) = (settings.get("constraints")?, settings.get::<f64>("calls")? as usize);
+    let variables = variables.iter().map(variable).collect::<mlua::Result<Vec<_>>>()?;
+    let mut failure = None;
+    let ending = matching::minimize_constrained(&variables, constraints, tolerances, calls, |values| {
+        let numbers = column(lua, values.iter().copied()).and_then(|values| function.call(values));
+        numbers.map_err(|error| failure = Some(error)).unwrap_or(None)
+    });
+    failure.map_or(Ok(()), Err)?;
+    Ok(match ending {
+        Ending::ObjectiveSettled => "FTOL",
+        Ending::VariablesSettled => "XTOL",
+        Ending::Rounding => "ROUNDOFF",
+        Ending::Stopped => "MAXCALL",
+        Ending::Failed => "FAILURE",
+    })
 }
