@@ -1,6 +1,7 @@
 //! Packs a program and all that it loads into one dump: `loader.mad`, with a list of the others as its payload.
 
 mod locate;
+mod portability;
 mod scan;
 mod stored;
 
@@ -8,29 +9,12 @@ use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 use self::locate::{Located, Locator, Rooted};
-use self::scan::{Reference, Target};
+use self::portability::{Library, NAMESPACE};
+use self::scan::{Reference, Target, scan};
 pub use self::stored::{packed_dumps, stored_language};
 use crate::runtime::{self, library};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source};
 
-/// The modules of our library that call nothing in Rust.
-const PORTABLE: [&str; 15] = [
-    "range",
-    "typeid",
-    "constant",
-    "lambda",
-    "object",
-    "beam",
-    "element",
-    "sequence",
-    "model.record",
-    "model.particles",
-    "model.classes",
-    "model.layout",
-    "model.editor",
-    "model.draft",
-    "model.sorted",
-];
 const BUILT_IN: [&str; 18] = [
     "_G",
     "bit",
@@ -76,6 +60,7 @@ pub struct Bundle {
 struct Packer<'a> {
     compiler: Compiler,
     locator: Locator,
+    library: Library,
     options: &'a Options,
     /// By their numbers. One file may have many names.
     dumps: Vec<Vec<u8>>,
@@ -94,6 +79,7 @@ pub fn pack(request: Request<'_>) -> Result<Bundle, Failure> {
     let mut packer = Packer {
         compiler: Compiler::default(),
         locator: Locator { root, module_path: request.module_path, extensions },
+        library: Library::default(),
         options: request.options,
         dumps: Vec::new(),
         numbers: HashMap::new(),
@@ -195,21 +181,33 @@ impl Packer<'_> {
         };
         self.dumps.push(own.bytecode.to_vec());
         self.records.insert(("library", module.to_string()), self.dumps.len().to_string());
-        for reference in scan(&mut self.compiler, &own.source(), &library::options(), &crate::Disk)? {
-            match reference.target {
-                Target::Module(name) if is_portable(&name) => self.add_library(&name)?,
-                _ => {}
+        self.library.companions(module)?.iter().try_for_each(|companion| self.add_library(companion))
+    }
+
+    /// `what` is the program's name for the module.
+    fn use_library(&mut self, module: &str, what: &str, place: &str) -> Result<(), Failure> {
+        if self.library.is_portable(module)? {
+            return self.add_library(module);
+        }
+        self.note_need(what, place);
+        Ok(())
+    }
+
+    /// Without a name any member may be meant, so all go along that can.
+    fn use_member(&mut self, member: Option<&str>, place: &str) -> Result<(), Failure> {
+        self.add_library(NAMESPACE)?;
+        for module in self.library.homes(member)? {
+            match member {
+                Some(member) => self.use_library(&module, &format!("MAD.{member}"), place)?,
+                None if self.library.is_portable(&module)? => self.add_library(&module)?,
+                None => {}
             }
         }
         Ok(())
     }
 
-    fn use_library(&mut self, module: &str, what: &str, place: &str) -> Result<(), Failure> {
-        if is_portable(module) {
-            return self.add_library(module);
-        }
+    fn note_need(&mut self, what: &str, place: &str) {
         self.bundle.needs_madc.get_or_insert_with(|| format!("{place} uses {what}"));
-        Ok(())
     }
 
     fn add_file(&mut self, file: &Located) -> Result<(), Failure> {
@@ -270,7 +268,7 @@ impl Packer<'_> {
     }
 
     fn follow(&mut self, reference: Reference, root: &Path, language: Language) -> Result<(), Failure> {
-        let Reference { target, file: holder, line } = reference;
+        let Reference { target, file: holder, line, .. } = reference;
         let place = format!("{holder}:{line}");
         match &target {
             Target::Module(name) if library::Module::named(name).is_some() => self.use_library(name, name, &place)?,
@@ -298,18 +296,11 @@ impl Packer<'_> {
                 None => self.warn(place, format!("cannot find {name}, so it is looked for when the bundle runs")),
             },
             Target::Macro { text, formals } => self.follow_macro(text, formals, (&holder, line), root),
-            Target::Library(member) => {
-                self.add_library("mad.namespace")?;
-                match member {
-                    Some(member) => match library::home_of(member) {
-                        Some(module) => self.use_library(&module, &format!("MAD.{member}"), &place)?,
-                        None if member == "MADX" => self.use_library("", "MAD-X", &place)?,
-                        None => {}
-                    },
-                    None => PORTABLE.iter().try_for_each(|module| self.add_library(&format!("mad.{module}")))?,
-                }
-            }
-            Target::MadX => self.use_library("", "MAD-X", &place)?,
+            Target::Library(Some(member)) if member == "MADX" => self.note_need("MAD-X", &place),
+            Target::Library(member) => self.use_member(member.as_deref(), &place)?,
+            Target::MadX => self.note_need("MAD-X", &place),
+            Target::Extension(module) if language == Language::Mad => self.add_library(module)?,
+            Target::Extension(_) | Target::Native => {}
             Target::Computed(function) => self.warn(
                 place,
                 format!("this `{function}` cannot be followed, since its name is computed; add what it loads with `--with`"),
@@ -320,7 +311,12 @@ impl Packer<'_> {
 
     fn follow_macro(&mut self, text: &[u8], formals: &[String], (holder, line): (&str, u32), root: &Path) {
         let source = Source { first_line: line, ..Source::file(Path::new(holder), Language::MadX, text) };
-        let computed = |line| Reference { target: Target::Computed("call"), file: holder.to_string(), line };
+        let computed = |line| Reference {
+            target: Target::Computed("call"),
+            file: holder.to_string(),
+            line,
+            is_in_function: false,
+        };
         // Before its arguments are in place, a macro need not be valid MAD-X.
         let found = scan(&mut self.compiler, &source, self.options, &crate::Disk)
             .unwrap_or_else(|_| vec![computed(line)]);
@@ -348,21 +344,4 @@ impl Packer<'_> {
         self.bundle.bytecode = self.compiler.compile(&source, &options)?.bytecode;
         Ok(self.bundle)
     }
-}
-
-fn is_portable(module: &str) -> bool {
-    module.strip_prefix("mad.").is_some_and(|name| PORTABLE.contains(&name))
-}
-
-fn scan(
-    compiler: &mut Compiler,
-    source: &Source<'_>,
-    options: &Options,
-    files: &dyn crate::Files,
-) -> Result<Vec<Reference>, Failure> {
-    let scanned = compiler.0.with_unit(source, options, files, |unit| {
-        let chunk = unit.parse(0, source.language)?;
-        unit.lower(chunk).map(|_| scan::references(unit))
-    });
-    scanned.map(|(references, _)| references)
 }

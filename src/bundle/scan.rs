@@ -4,11 +4,15 @@ use madc_compiler::expansion::Unit;
 use madc_grammar::source::{Pos, readable};
 use madc_grammar::tree::*;
 
+use crate::{Compiler, Failure, Options, Source};
+
 pub struct Reference {
     pub target: Target,
     /// The file that holds it, which may be an included one, and the line there.
     pub file: String,
     pub line: u32,
+    /// Whether it waits for a call, rather than running when the file does.
+    pub is_in_function: bool,
 }
 
 pub enum Target {
@@ -25,6 +29,10 @@ pub enum Target {
     /// A member of `MAD`; without a name, any of them.
     Library(Option<String>),
     MadX,
+    /// In MAD, this module gives a meaning to what is written, such as `2i * 3` or `"${a}" % values`.
+    Extension(&'static str),
+    /// In our library, a call of Rust for which `loader.mad` has no stand-in.
+    Native,
     /// This function is given a name that is known only at run time.
     Computed(&'static str),
 }
@@ -34,7 +42,20 @@ struct Scan<'a> {
     found: Vec<(Target, Pos)>,
 }
 
-pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
+pub fn scan(
+    compiler: &mut Compiler,
+    source: &Source<'_>,
+    options: &Options,
+    files: &dyn crate::Files,
+) -> Result<Vec<Reference>, Failure> {
+    let scanned = compiler.0.with_unit(source, options, files, |unit| {
+        let chunk = unit.parse(0, source.language)?;
+        unit.lower(chunk).map(|_| references(unit))
+    });
+    scanned.map(|(references, _)| references)
+}
+
+fn references(unit: &Unit<'_>) -> Vec<Reference> {
     let (tree, mut members_of) = (&*unit.tree, rustc_hash::FxHashSet::default());
     let mut scan = Scan { tree, found: Vec::new() };
     for statement in tree.statements.items() {
@@ -47,6 +68,7 @@ pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
             }
         }
     }
+    let mut functions = Vec::new();
     for expr in tree.all_exprs() {
         match tree[expr].kind {
             ExprKind::Call { callee, arguments } => {
@@ -56,6 +78,26 @@ pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
                 members_of.insert(object);
                 scan.found.push((Target::Library(Some(scan.text(name))), tree[expr].at));
             }
+            ExprKind::Field { object, name }
+                if scan.is_name(object, "native")
+                    && matches!(&tree.symbols[name], b"locate" | b"rewrite") =>
+            {
+                members_of.insert(object);
+            }
+            ExprKind::Function(function) => functions.push(tree[function].start..=tree[expr].at),
+            ExprKind::Cdata(CdataKind::Imaginary, _) => {
+                scan.found.push((Target::Extension("mad.imaginary"), tree[expr].at))
+            }
+            ExprKind::Binary(BinaryOp::Modulo, text, values)
+                if scan.literal(text).is_some() || !scan.fields(values).is_empty() =>
+            {
+                scan.found.push((Target::Extension("mad.extensions"), tree[expr].at));
+            }
+            ExprKind::Field { object, name }
+                if scan.is_name(object, "table") && matches!(&tree.symbols[name], b"new" | b"clear") =>
+            {
+                scan.found.push((Target::Extension("mad.extensions"), tree[expr].at));
+            }
             ExprKind::Field { name, .. } if &tree.symbols[name] == b"(madx)" => {
                 scan.found.push((Target::MadX, tree[expr].at));
             }
@@ -63,12 +105,16 @@ pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
             _ => {}
         }
     }
-    let whole = tree.all_exprs().find(|expr| scan.is_name(*expr, "MAD") && !members_of.contains(expr));
-    scan.found.extend(whole.map(|expr| (Target::Library(None), tree[expr].at)));
+    for (name, target) in [("MAD", Target::Library(None)), ("native", Target::Native)] {
+        let whole = tree.all_exprs().find(|expr| scan.is_name(*expr, name) && !members_of.contains(expr));
+        scan.found.extend(whole.map(|expr| (target, tree[expr].at)));
+    }
     scan.found.sort_by_key(|&(_, at)| at);
     let placed = |(target, at)| {
         let file = unit.sources.file_at(at);
-        Reference { target, file: file.name.clone(), line: unit.sources.chunk_line(at) - file.line_offset }
+        let line = unit.sources.chunk_line(at) - file.line_offset;
+        let is_in_function = functions.iter().any(|function| function.contains(&at));
+        Reference { target, file: file.name.clone(), line, is_in_function }
     };
     scan.found.into_iter().map(placed).collect()
 }

@@ -33,16 +33,6 @@ impl Module {
     }
 }
 
-/// The module behind a member of `MAD`, as `namespace.mad` has it.
-pub fn home_of(member: &str) -> Option<String> {
-    let name = match member {
-        "nrange" | "logrange" | "nlogrange" => "range",
-        "sequence" => "element",
-        own => own,
-    };
-    Some(format!("mad.{name}")).filter(|module| Module::named(module).is_some())
-}
-
 pub fn load(lua: &Lua, name: &str) -> mlua::Result<Option<Function>> {
     Module::named(name)
         .map(|module| lua.load(module.bytecode).set_mode(ChunkMode::Binary).into_function())

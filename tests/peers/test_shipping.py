@@ -40,6 +40,20 @@ def test_a_bundle_carries_the_library_to_luajit(flags, tmp_path):
     assert "part.mad:2: boom" in failed.stderr
 
 
+def test_a_bundle_carries_the_everyday_modules_to_luajit(tmp_path):
+    (tmp_path / "a.mad").write_text("""local utility, utest, gfunc, gmath, command, option in MAD
+        option.numfmt = "%.2f"
+        print("${a}" % { a = { 1, 2 } }, utility.num2str(gmath.sinc(1)), gfunc.compose(gmath.sqr, gmath.abs)(-3))
+        print(command "twice" { exec = \\self 2 * self.x } { x = 4 }, MAD.tostring(MAD.totable(1..3)))
+        TestSum = { testOne = \\ utest.assertEquals(1 + 1, 2) }
+        print(utest.LuaUnit.run("-o", "nil"))
+        if ... then print(utility.fileisnewer("a", "b")) end""")
+    run(MADC, "bundle", "a.mad", "-o", "a.ljbc", cwd=tmp_path)
+    assert run("luajit", "a.ljbc", cwd=tmp_path, env=NO_MODULES) == run(MADC, "a.mad", cwd=tmp_path)
+    failed = subprocess.run(["luajit", "a.ljbc", "more"], cwd=tmp_path, capture_output=True, text=True)
+    assert "'mad.filesys' needs madc" in failed.stderr
+
+
 def test_the_lhc_bundled_runs_in_madc_and_says_so_elsewhere(tmp_path):
     run(MADC, "bundle", SHARED / "lattices/lhc/load.madx", "-o", tmp_path / "lhc.ljbc")
     show = ["-e", "print(#MADX.lhcb1, MADX['kqf.a12'])"]
