@@ -3,6 +3,7 @@
 pub const MAGIC: &[u8; 3] = b"\x1bLJ";
 pub const VERSION: u8 = 2;
 
+pub const FLAGS_OFFSET: usize = 4;
 pub const DUMP_BIG_ENDIAN: u8 = 0x01;
 pub const DUMP_STRIPPED: u8 = 0x02;
 pub const DUMP_FFI: u8 = 0x04;

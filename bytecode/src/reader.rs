@@ -340,3 +340,10 @@ pub fn read(bytes: &[u8]) -> Result<Dump<'_>> {
     }
     if unclaimed.len() == 1 { Ok(dump) } else { Err(ReadError::Malformed("it has no single main function")) }
 }
+
+/// Whether a dump has a complex constant. The header alone answers for most.
+pub fn has_complex(bytes: &[u8]) -> bool {
+    let is_complex = |constant: &Constant<'_>| matches!(constant, Constant::Cdata(Cdata::Complex(..)));
+    bytes.get(format::FLAGS_OFFSET).is_some_and(|flags| flags & format::DUMP_FFI != 0)
+        && read(bytes).is_ok_and(|dump| dump.protos.iter().flat_map(|proto| &proto.constants).any(is_complex))
+}

@@ -35,8 +35,6 @@ pub struct DumpWriter {
     names: Vec<u8>,
 }
 
-const FLAGS_OFFSET: usize = 4;
-
 impl DumpWriter {
     /// Starts a dump in `buffer`. Without a chunk name it is stripped of all lines and names.
     pub fn new(mut buffer: Vec<u8>, chunk_name: Option<&[u8]>) -> Self {
@@ -62,7 +60,7 @@ impl DumpWriter {
     ) -> Result<UpvalueSlots, TooManyFarJumps> {
         proto.resolve_jumps(signature.frame_size)?;
         if proto.flags & format::PROTO_FFI != 0 {
-            self.out[FLAGS_OFFSET] |= format::DUMP_FFI;
+            self.out[format::FLAGS_OFFSET] |= format::DUMP_FFI;
         }
         self.encode_numbers(&proto.numbers);
         let flags = proto.flags | if signature.vararg { format::PROTO_VARARG } else { 0 };

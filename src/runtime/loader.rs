@@ -33,6 +33,8 @@ pub struct Loaded {
     /// Unknown for another compiler's bytecode.
     pub language: Option<Language>,
     pub has_includes: bool,
+    /// Whether it is MAD with a literal such as `2i`, whose arithmetic the library provides.
+    pub has_imaginary: bool,
     /// Of its bytecode.
     pub size: usize,
     /// The file that its bytecode was read from.
@@ -42,9 +44,10 @@ pub struct Loaded {
 /// As the prelude's `adopt` takes them. Filling a table through mlua would cost more than a short `load`.
 impl IntoLuaMulti for Loaded {
     fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
-        let Self { function, language, size, has_includes, rest, stored_at } = self;
+        let Self { function, language, size, has_includes, has_imaginary, rest, stored_at } = self;
         let rest = (!rest.is_empty()).then_some(rest);
-        (function, language.map(Language::name), size, has_includes, rest, stored_at).into_lua_multi(lua)
+        (function, language.map(Language::name), size, has_includes, rest, stored_at, has_imaginary)
+            .into_lua_multi(lua)
     }
 }
 
@@ -218,6 +221,7 @@ impl Loader {
             rest: Vec::new(),
             language,
             has_includes,
+            has_imaginary: language == Some(Language::Mad) && madc_bytecode::has_complex(bytecode.bytes()),
             size: bytecode.bytes().len(),
             stored_at: None,
         })
