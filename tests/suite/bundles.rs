@@ -89,3 +89,15 @@ fn a_bundle_of_format_1_still_runs() {
     let expected = std::fs::read_to_string(path.with_extension("out")).unwrap();
     Folder::new().run(&["run", path.to_str().unwrap()]).prints(&expected);
 }
+
+#[test]
+fn a_bundle_names_the_member_that_cannot_go_along() {
+    let portable = "range typeid constant object element sequence beam command utility utest option tostring strict gfunc";
+    let folder = Folder::with(&[("a.mad", &format!("local {} in MAD", portable.replace(' ', ", ")))]);
+    let output = folder.madc("bundle a.mad -o a.ljbc").ends(0, &[]);
+    assert!(!output.stderr.contains("needs madc"), "{}", output.stderr);
+    for member in ["filesys", "env", "mtable", "survey", "twiss"] {
+        folder.write("a.mad", format!("local pi in MAD.constant\nlocal {member} in MAD"));
+        folder.madc("bundle a.mad -o a.ljbc").ends(0, &["needs madc", &format!("a.mad:2 uses MAD.{member}")]);
+    }
+}

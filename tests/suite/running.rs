@@ -92,8 +92,8 @@ fn a_current_ljbc_is_used_in_place_of_its_source() {
 
 #[test]
 fn a_missing_part_of_madng_is_named() {
-    run("t.mad", "print(MAD.nonsense)\nlocal track in MAD")
-        .fails(&["t.mad:2: MAD.track is a part of MAD-NG"]);
+    run("t.mad", "print(MAD.nonsense)\nlocal tpsa in MAD\nprint(tpsa(6))")
+        .fails(&["t.mad:3: MAD.tpsa is a part of MAD-NG"]);
 }
 
 #[test]

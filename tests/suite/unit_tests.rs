@@ -68,3 +68,52 @@ fn our_own_library_passes_its_tests() {
     let report = Folder::new().run(&["test", repository("tests/library").to_str().unwrap()]).ok();
     assert_contains(&report, &["[range]", "[object]", "[lambda]", " 0 failed"]);
 }
+
+const CLASSES: &str = r#"local utest in MAD
+TestRing = {}
+function TestRing:setUp() self.n = 2 end
+function TestRing:testGood() utest.assertEquals({ self.n }, { 2 }) end
+function TestRing:testBad() utest.assertAlmostEquals(1, 2, 0.5) end
+function TestRing:testLater() utest.skip "not yet" end
+os.exit(utest.LuaUnit.run())"#;
+
+#[test]
+fn luaunit_classes_are_found() {
+    let folder = Folder::with(&[("ring.mad", CLASSES)]);
+    assert_contains(
+        &folder.madc("test").fails(&[]).stdout,
+        &["ring.TestRing.testBad: ring.mad:5: expected", "SKIP", "1 passed, 1 failed, 1 skipped"],
+    );
+    assert_contains(&folder.madc("test --filter Good").ok(), &["1/1 : PASS", "1 passed, 0 failed"]);
+}
+
+#[test]
+fn luaunit_classes_run_by_their_own_command_line() {
+    let folder = Folder::with(&[("ring.mad", CLASSES)]);
+    assert_contains(
+        &folder.madc("ring.mad -o tap").fails(&[]).stdout,
+        &[
+            "1..3",
+            "not ok 1\tTestRing.testBad\n#   ring.mad:5: expected",
+            "ok     2\tTestRing.testGood",
+            "# Ran 2",
+        ],
+    );
+    assert_contains(
+        &folder.madc("ring.mad -x Bad").ok(),
+        &["1 success, 0 failures, 1 skipped, 1 non-selected"],
+    );
+    assert_contains(&folder.madc("ring.mad -v TestRing.testGood").ok(), &["TestRing.testGood ... Ok"]);
+    folder.madc("ring.mad -p Good -o junit -n out.xml").ok();
+    assert_contains(&folder.text("out.xml"), &[r#"tests="1" failures="0""#]);
+    folder.madc("ring.mad --colour").fails(&["unknown option --colour"]);
+}
+
+#[test]
+fn strictness_warns_of_undeclared_globals_until_it_is_lifted() {
+    let script =
+        "MAD.strict()\nprint(lenght)\nMAD.strict(false)\nprint(width)\nMAD.utility.atexit(\\ print 'done')";
+    let output = Folder::with(&[("a.mad", script)]).madc("a.mad").ends(0, &[]);
+    assert_eq!(output.stderr, "warning: a.mad:2: attempt to read undeclared global variable: lenght\n");
+    assert_eq!(output.stdout, "nil\nnil\ndone\n");
+}
