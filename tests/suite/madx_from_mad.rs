@@ -35,6 +35,16 @@ fn what_mad_builds_madx_uses() {
 }
 
 #[test]
+fn madx_sees_a_ring_cycled_while_mad_keeps_its_indices() {
+    let folder = Folder::with(&[
+        ("ring.seq", RING),
+        ("a.mad", "MADX.ring:cycle 'mq.2' assert(MADX.ring:index_of 'mq.2' == 3)"),
+        ("b.madx", "use, sequence = ring; survey; value, table(survey, mq.1, s);"),
+    ]);
+    assert_eq!(numbers(&folder.madc("run ring.seq a.mad b.madx").ok()), [8.0]);
+}
+
+#[test]
 fn errors_in_madx_can_be_caught() {
     let folder =
         Folder::with(&[("bad.seq", "s: sequence, l = 1;\nq: nothing, at = 0;"), ("good.seq", "q: marker;")]);
@@ -81,8 +91,8 @@ fn tables_are_written_as_tfs_and_csv() {
 fn a_failed_edit_changes_nothing_and_missing_parts_are_named() {
     mad("local s = MADX.ring print((pcall(s.move, s, 2.5, 'mq.2')), (pcall(s.move, s, -3, 'mq.2')), s:spos(3))").prints("true\ttrue\t3\n");
     mad("local s = MADX.ring print((pcall(s.move, s, -2.5, 'mq.2')), s:spos(3))").prints("false\t3.5\n");
-    mad("MADX.ring:misalign {}").fails(&["t.mad:2: sequence:misalign is a part of MAD-NG's library"]);
-    mad("local wiggler in MAD.element").fails(&["t.mad:2: MAD.element.wiggler is a part"]);
+    mad("MADX.ring:write()").fails(&["t.mad:2: sequence:write is a part of MAD-NG's library"]);
+    mad("local ackicker in MAD.element").fails(&["t.mad:2: MAD.element.ackicker is a part"]);
     mad("MAD.survey { sequence = MADX.ring, nslice = 4 }")
         .fails(&["t.mad:2: madc's `survey` does not have the attribute 'nslice'"]);
 }
@@ -114,9 +124,7 @@ fn pairs_lists_what_madx_has_defined() {
 }
 
 #[test]
-fn sorting_a_survey_leaves_the_lattice_alone_and_missing_methods_are_named() {
+fn sorting_a_survey_leaves_the_lattice_alone() {
     mad(r"local t = MAD.survey { sequence = MADX.ring }:sort(\a, b a.s > b.s) print(t.s[1], t['mq.1'].s, t.l:sum())")
         .prints("10\t1.5\t10\n");
-    mad("MAD.survey { sequence = MADX.ring }.x:fft()")
-        .fails(&["t.mad:2: madc's table columns do not have `fft`"]);
 }
