@@ -3,9 +3,10 @@
 use nalgebra::{ComplexField, DMatrix};
 
 use super::matrix::{Element, Matrix, by_element};
+use super::rescue;
 
 /// For each row or column; a few are enough unless the iteration has stalled.
-pub const MOST_ITERATIONS: usize = 300;
+pub const MOST_ITERATIONS: usize = 50;
 
 pub trait Field: Element + ComplexField<RealField = f64> {}
 
@@ -57,24 +58,35 @@ pub extern "C" fn determinant(matrix: Matrix, result: Matrix) -> bool {
 /// `matrix = left * diag(values) * adjoint(right)`, with as many values as its shorter side, the largest first.
 pub extern "C" fn svd(matrix: Matrix, left: Matrix, values: Matrix, right: Matrix) -> bool {
     fn thin<T: Field>(matrix: Matrix, left: Matrix, values: Matrix, right: Matrix) -> Option<()> {
-        let matrix = read_finite::<T>(matrix)?;
-        let count = matrix.nrows().min(matrix.ncols());
-        let mut parts = matrix.try_svd_unordered(true, true, f64::EPSILON, MOST_ITERATIONS * count)?;
-        // Sorting would panic on what an overflow leaves.
-        parts
-            .singular_values
-            .iter()
-            .all(|value| value.is_finite())
-            .then(|| parts.sort_by_singular_values())?;
-        values
-            .cells((count, 1))?
-            .iter()
-            .zip(&parts.singular_values)
-            .for_each(|(cell, &value)| cell.set(value));
-        write(&parts.u?, left)?;
-        write(&parts.v_t?.adjoint(), right)
+        let mut matrix = read_finite::<T>(matrix)?;
+        let scale = matrix.camax().max(f64::MIN_POSITIVE);
+        matrix.unscale_mut(scale);
+        let is_wide = matrix.ncols() > matrix.nrows();
+        let (long_side, found, short_side) = tall_svd(&if is_wide { matrix.adjoint() } else { matrix })?;
+        values.cells((found.len(), 1))?.iter().zip(found).for_each(|(cell, value)| cell.set(value * scale));
+        write(&long_side, if is_wide { right } else { left })?;
+        write(&short_side, if is_wide { left } else { right })
     }
     by_element!(matrix, thin(matrix, left, values, right))
+}
+
+fn tall_svd<T: Field>(matrix: &DMatrix<T>) -> Option<(DMatrix<T>, Vec<f64>, DMatrix<T>)> {
+    let count = matrix.ncols();
+    let parts = matrix.clone().try_svd_unordered(true, true, f64::EPSILON, MOST_ITERATIONS * count);
+    let Some(mut parts) = parts.filter(|parts| parts.singular_values.iter().all(|value| value.is_finite()))
+    else {
+        return rescue::svd(matrix, DMatrix::identity(count, count));
+    };
+    parts.sort_by_singular_values();
+    let (left, values, right) = (parts.u?, parts.singular_values.as_slice().to_vec(), parts.v_t?.adjoint());
+    let images =
+        DMatrix::from_fn(matrix.nrows(), count, |row, column| left[(row, column)].scale(values[column]));
+    let rounding = f64::EPSILON * (matrix.nrows() + count) as f64 * matrix.norm();
+    if (matrix * &right - images).norm() <= rounding {
+        Some((left, values, right))
+    } else {
+        rescue::svd(matrix, right)
+    }
 }
 
 /// Adds columns to orthonormal ones, to make a unitary matrix.

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::decompositions::{Field, MOST_ITERATIONS, read_finite, write};
 use super::matrix::Matrix;
+use super::rescue::{self, Rotation};
 
 type Square = DMatrix<Complex64>;
 
@@ -39,18 +40,11 @@ fn write_results(
 fn schur<T: Field>(matrix: Matrix) -> Option<(Square, Square)> {
     let matrix = read_finite::<T>(matrix).filter(DMatrix::is_square)?;
     let order = matrix.nrows();
-    let decompose = |matrix| Schur::try_new(matrix, f64::EPSILON, MOST_ITERATIONS * order).map(Schur::unpack);
     let (basis, triangle) = if matrix == matrix.upper_triangle() {
         (DMatrix::identity(order, order), matrix)
-    } else if let Some(form) = decompose(matrix.clone()) {
-        form
     } else {
-        // The iteration stalls on some regular patterns, such as a cyclic permutation. An irregular basis hides them.
-        let irregular =
-            |row: usize, column: usize| T::from_real((((row + 1) * (column + 2)) as f64).powi(2).sin());
-        let turn = DMatrix::from_fn(order, order, irregular).qr().q();
-        let (basis, triangle) = decompose(&turn.adjoint() * (&matrix * turn.clone()))?;
-        (&turn * basis, triangle)
+        let form = Schur::try_new(matrix.clone(), f64::EPSILON, MOST_ITERATIONS * order);
+        form.map(Schur::unpack).or_else(|| rescue::schur(matrix))?
     };
     let complex = |square: DMatrix<T>| square.map(|value| Complex64::new(value.real(), value.imaginary()));
     Some((complex(basis), complex(triangle)))
@@ -66,22 +60,10 @@ fn split_pair(basis: &mut Square, triangle: &mut Square, second: usize) {
     }
     let (mean, half_gap) = ((a + d) / 2.0, (a - d) / 2.0);
     let root = (half_gap * half_gap + b * c).sqrt();
-    let root = if root.im < 0.0 { -root } else { root };
-    // The rotation's first column is the block's eigenvector for `mean + root`.
-    let length = (half_gap + root).norm().hypot(c.norm());
-    let (cosine, sine) = ((half_gap + root) / length, c / length);
-    for index in 0..triangle.nrows() {
-        let (upper, lower) = (triangle[(first, index)], triangle[(second, index)]);
-        triangle[(first, index)] = cosine.conj() * upper + sine.conj() * lower;
-        triangle[(second, index)] = cosine * lower - sine * upper;
-    }
-    for square in [&mut *basis, &mut *triangle] {
-        for index in 0..square.nrows() {
-            let (before, after) = (square[(index, first)], square[(index, second)]);
-            square[(index, first)] = before * cosine + after * sine;
-            square[(index, second)] = after * cosine.conj() - before * sine.conj();
-        }
-    }
+    // Of the two roots, this one does not cancel below; of a conjugate pair, it is the upper one.
+    let root = if ((half_gap.conj() * root).re, root.im) < (0.0, 0.0) { -root } else { root };
+    // That is the block's eigenvector for `mean + root`.
+    Rotation::towards(half_gap + root, c).change_basis(basis, triangle, first);
     triangle[(first, first)] = mean + root;
     triangle[(second, second)] = mean - root;
     triangle[(second, first)] = Complex64::ZERO;

@@ -9,6 +9,7 @@ mod decompositions;
 mod eigen;
 mod fourier;
 mod matrix;
+mod rescue;
 
 use std::ffi::c_void;
 
