@@ -481,7 +481,6 @@ fn bad_input_is_named() {
         ("makethin;", "needs `sequence`"),
         ("makethin, sequence = ring, style = tepot;", "did you mean `teapot`?"),
         ("select, flag = makethin, slice = 1e9; makethin, sequence = ring;", "more than 100000 slices"),
-        ("ba1, dx = 1e-3; makethin, sequence = ring;", "the misaligned bend `ba1`"),
     ] {
         ring(commands).fails(&[message]);
     }
@@ -492,6 +491,8 @@ fn doubtful_input_gets_a_warning() {
     for (commands, message) in [
         ("ealign, dx = 1;", "has chosen no element"),
         ("SHIFT; efcomp, rfm_freq = 400;", "`rfm_freq` goes only into tables"),
+        ("SHIFT; efcomp, hcoeffn = {1};", "without `hyster = 1`"),
+        ("select, flag = error, class = monitor; efcomp, dkn = {1};", "no chosen element is a magnet"),
         ("select, flag = error, full; esave;", "`esave` writes nothing"),
         ("usekick, status = off, class = monitor;", "no corrector of `ring` is chosen"),
         ("SHIFT; twiss; correct, corrlim = 1e-3;", "is above `corrlim`"),

@@ -35,6 +35,7 @@ mod scan_studies;
 mod scans;
 mod scripts;
 mod selecting;
+mod slicing;
 mod support;
 mod table_files;
 mod tools;

@@ -95,3 +95,35 @@ fn a_verbose_run_counts_its_operations() {
     let job = "option, verbose; track, onepass; start; run; endtrack;";
     assert_contains(&run("a.madx", &format!("{line}{job}")).stderr, &["with 29 additions"]);
 }
+
+#[test]
+fn deferred_starts_take_their_values_at_the_run() {
+    let job = "a = 1e-3; track, onepass; start, x := a; a = 2e-3; run;";
+    assert_eq!(cell_after("", job, "tracksumm, x, 1"), 2e-3);
+}
+
+#[test]
+fn the_aperture_of_a_drift_stops_particles() {
+    let job = "track, onepass, aperture, recloss; START run, turns = 9;";
+    assert_eq!(cell_after("d, aperture = {1e-3};", job, "trackloss, turn, 1"), 1.0);
+}
+
+#[test]
+fn settings_without_effect_are_named() {
+    const TRACK: &str = "track, onepass, aperture; start; run; endtrack;";
+    for (elements, job, status, message) in [
+        ("m, aperture = {0.1}, aper_tilt = 0.3;", TRACK, 0, "`aper_tilt` does not turn"),
+        (
+            "c: rcollimator, xsize = 0.1; s: line = (c, d);",
+            &format!("use, period = s; {TRACK}"),
+            0,
+            "`xsize`",
+        ),
+        ("", "track, damp; start; run; endtrack;", 0, "without `beam, radiate`"),
+        ("", "track, only_average; endtrack;", 0, "without `onetable`"),
+        ("", "dynamic_aperture, turns = 2;", 0, "no ray keeps its first particle"),
+        ("beam, ex = 0;", "dynamic_aperture, turns = 2;", 1, "`ex` and `ey` must be above 0"),
+    ] {
+        run("a.madx", &(RING.replace("CASE_ELEMENTS", elements) + job)).ends(status, &[message]);
+    }
+}
