@@ -140,9 +140,10 @@ class ArrayAttribute(Sequence[float]):
     def __getitem__(self, index: Any) -> Any:
         return self._owner.cmdpar[self._name].value[index]
 
-    def __setitem__(self, index: int, value: Any) -> None:
+    def __setitem__(self, index: int | slice, value: Any) -> None:
         entries = list(self._owner.cmdpar[self._name].definition)
-        entries += [0.0] * (index + 1 - len(entries))
+        if not isinstance(index, slice):
+            entries += [0.0] * (index + 1 - len(entries))
         entries[index] = value
         self._owner[self._name] = entries
 

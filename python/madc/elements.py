@@ -17,7 +17,7 @@ class Element(Command):
     """An element as it was when it was looked up. Assigning to an attribute changes it in MAD-X, and here.
 
     Besides its attributes it has `name` and `length`. As a node of a sequence it also has `node_name`, `index`,
-    `position` (of its entry), `align_errors`, `field_errors` and `phase_errors`.
+    `position` (of its entry), `enable`, `align_errors`, `field_errors` and `phase_errors`.
     """
 
     def __init__(self, madx: Madx, description: dict[str, Any]) -> None:

@@ -204,9 +204,11 @@ class Madx:
 
     def eval(self, expr: Any) -> Any:
         """The value of an expression, or of each in a list."""
-        if isinstance(expr, list | ArrayAttribute):
+        if isinstance(expr, types.Parameter):
+            return self.eval(expr.definition)
+        if isinstance(expr, list | tuple | ArrayAttribute):
             return [self.eval(each) for each in expr]
-        return self._session.first("evaluate", syntax.expression(expr)) if isinstance(expr, str) else expr
+        return self._session.first("evaluate", syntax.formula(expr)) if isinstance(expr, str) else expr
 
     def expr_vars(self, expr: Any) -> list[str]:
         """The variables that an expression reads, without the constants."""
@@ -267,7 +269,7 @@ class Madx:
         **attributes: Any,
     ) -> dict[str, float]:
         """A whole match, which gives the values of `vary`. `limits` has, by name, further attributes of its `vary`."""
-        names = list(vary or ())
+        names = [vary] if isinstance(vary, str) else list(vary or ())
         for name in set(limits or ()) - set(names):
             raise ValueError(f"`limits` has {name!r}, which is not varied")
         try:

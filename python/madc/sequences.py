@@ -21,6 +21,14 @@ def node_name(label: str, occurrence: float) -> str:
     return label if occurrence == 1 else f"{label}[{int(occurrence)}]"
 
 
+def _freeze_solenoid(description: dict[str, Any]) -> None:
+    """MAD-X drops the expression of a thick one's `ks`, so lattices hold faulty ones, which Xsuite would evaluate."""
+    settings = description["settings"]
+    if description["base_type"] == "solenoid" and description.get("length") and "ks" in settings:
+        value, _, is_own = settings["ks"]
+        settings["ks"] = value, None, is_own
+
+
 class _Layout:
     """Where the nodes were at one revision."""
 
@@ -66,7 +74,8 @@ class ElementList(abc.Sequence[Element]):
         if index is None:
             raise KeyError(f"Unknown element: {key!r}")
         layout = self._layout
-        description, errors = self._madx._session.ask("node", layout.handle, index + 1)
+        description, errors, is_enabled = self._madx._session.ask("node", layout.handle, index + 1)
+        _freeze_solenoid(description)
         errors = errors or {}
         align, field, phases = errors.get("align"), errors.get("field"), errors.get("phases")
         description.update(
@@ -74,6 +83,7 @@ class ElementList(abc.Sequence[Element]):
             occ_cnt=int(layout.occurrences[index]),
             base_name=description["base_type"],
             index=index,
+            enable=int(is_enabled),
             position=layout.starts[index],
             length=layout.lengths[index],
             align_errors=align and AlignError(*align),

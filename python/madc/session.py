@@ -2,6 +2,7 @@
 
 import os
 import re
+import subprocess
 import sys
 import threading
 import warnings
@@ -40,11 +41,11 @@ def warn(message: str) -> None:
 
 def writer_to(stream: Any) -> Callable[[bytes], object]:
     """For what `Madx` takes as `stdout`."""
-    if stream is False:
+    if stream is False or stream == subprocess.DEVNULL:
         return lambda _: None
     if stream is None or stream is True:
         return lambda data: sys.stdout.write(data.decode(errors="replace"))
-    if isinstance(stream, int):
+    if isinstance(stream, int) and stream >= 0:
         return lambda data: os.write(stream, data)
     if callable(stream):
         return stream  # type: ignore[no-any-return]

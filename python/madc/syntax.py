@@ -15,6 +15,11 @@ from .types import Constraint, Parameter
 _NAME = re.compile(r"[A-Za-z_][\w.$]*", re.ASCII)
 _PLACES = re.compile(r"(?!.*//)[\w.$#\[\]/]+", re.ASCII)
 _ENDS_AN_EXPRESSION = re.compile(r"""[;{}"'!\n\r]|//|/\*|\*/""")
+_OPERAND = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|[a-z_][\w.$%]*(?:\s*->\s*[\w.]+)?", re.IGNORECASE)
+_TABLE_LOOKUP = re.compile(r"\btab(?:le|index|string)\s*\([^()]*\)", re.IGNORECASE)
+# In these, `a` stands for any operand. MAD-X has no sign after an operator.
+_SUM = r"[+-]?a(?:[-+*/^]a)*"
+_INNERMOST_GROUP = re.compile(rf"a\((?:{_SUM})?\)|\({_SUM}\)")
 # Unquoted, these would lose their capitals.
 _KEEP_THEIR_CASE = re.compile(r".*file|dir|to|echo|text|title|pattern|comments|type|[cm]list|extension|format")
 
@@ -53,10 +58,26 @@ def expression(text: str) -> str:
     return text
 
 
+def formula(text: str) -> str:
+    """An arithmetic expression. MAD-X would pass over a statement with a faulty one."""
+    shape = "".join(_OPERAND.sub("a", _TABLE_LOOKUP.sub("a", expression(text))).split())
+    while _INNERMOST_GROUP.search(shape):
+        shape = _INNERMOST_GROUP.sub("a", shape)
+    if not re.fullmatch(_SUM, shape):
+        raise ValueError(f"{text!r} is not an expression")
+    return text
+
+
+def _plain(value: Any) -> Any:
+    """Without a wrapper that holds one value."""
+    if isinstance(value, Parameter):
+        return value.definition
+    return value.item() if isinstance(value, numpy.ndarray) and value.ndim == 0 else value
+
+
 def term(value: Any) -> str:
     """A number, or an expression."""
-    if isinstance(value, Parameter):
-        return term(value.definition)
+    value = _plain(value)
     if isinstance(value, str):
         return expression(value)
     if isinstance(value, numbers.Integral | numpy.bool_):
@@ -87,23 +108,33 @@ def _numbers(key: str, value: Any) -> str:
     if isinstance(value, Constraint):
         limits = [(sign, limit) for sign, limit in ((">", value.min), ("<", value.max)) if limit is not None]
         return ", ".join(f"{key}{sign}{term(limit)}" for sign, limit in limits or [("=", value.val)])
+    if isinstance(value, str) and (braced := re.fullmatch(r"\s*\{(.*)\}\s*", value)):
+        value = top_level_parts(braced[1]) or [value]
     if _is_list(value):
-        items = list(value)
+        items = list(map(_plain, value))
         sign = ":=" if any(isinstance(item, str) for item in items) else "="
-        return f"{key}{sign}{{{','.join(map(term, items))}}}"
+        terms = (formula(item) if isinstance(item, str) else term(item) for item in items)
+        return f"{key}{sign}{{{','.join(terms)}}}"
     # A range of offsets and the relation of a constraint are no expressions that could be deferred.
     is_deferred = isinstance(value, str) and not re.search(r"[:=<]|(?<!-)>", value)
-    return f"{key}{':=' if is_deferred else '='}{term(value)}"
+    return f"{key}:={formula(value)}" if is_deferred else f"{key}={term(value)}"
+
+
+def _flag(key: str, value: Any) -> bool:
+    if not isinstance(value, str):
+        return bool(value)
+    if value.lower() not in ("true", "false"):
+        raise ValueError(f"{key} must be true or false, not {value!r}")
+    return value.lower() == "true"
 
 
 def attribute(key: str, value: Any, dtype: int | None) -> str:
     """Without `dtype`, the value's own type decides."""
-    if isinstance(value, Parameter):
-        value = value.definition
+    value = _plain(value)
     if isinstance(value, bool | numpy.bool_) and dtype not in (types.PARAM_TYPE_DOUBLE, types.PARAM_TYPE_INTEGER):
         return f"{key}={'true' if value else 'false'}"
     if dtype == types.PARAM_TYPE_LOGICAL:
-        return attribute(key, value.lower() == "true" if isinstance(value, str) else bool(value), dtype)
+        return attribute(key, _flag(key, value), dtype)
     if dtype == types.PARAM_TYPE_STRING_ARRAY:
         if isinstance(value, str) and key == "column":
             value = re.findall(r"[^\s,]+", value)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from .mappings import AttrDict, Named
 from .sequences import node_name
 from .session import Session
+from .snapshot import Snapshot
 
 if TYPE_CHECKING:
     import pandas
@@ -40,10 +41,15 @@ class Table(Named[Any]):
     `columns` and `rows` are "all", "selected", a list or a slice. Without them, the table's own choice holds.
     """
 
-    def __init__(self, name: str, session: Session, handle: Any, columns: Any = "all", rows: Any = "all") -> None:
+    def __init__(
+        self, name: str, session: Session | Snapshot, handle: Any, columns: Any = "all", rows: Any = "all"
+    ) -> None:
         self._name, self._session, self._handle = name, session, handle
         self._columns, self._rows = columns, rows
         self._cache: dict[str, NDArray[Any]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, (self._name, Snapshot(self._session, self._handle), None, self._columns, self._rows)
 
     def _ask(self, entry: str, *arguments: Any) -> Any:
         return self._session.first(entry, self._handle, *arguments)
@@ -93,7 +99,7 @@ class Table(Named[Any]):
     @cached_property
     def _labels(self) -> list[str]:
         texts = self._ask("column", "name")
-        return texts.split("\0")[:-1] if isinstance(texts, str) else ["#e"] * int(self._ask("shape"))
+        return texts.split("\0")[:-1] if isinstance(texts, str) else list(self._ask("row_stations"))
 
     @cached_property
     def _occurrences(self) -> list[float] | None:

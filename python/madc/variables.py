@@ -50,7 +50,9 @@ class VarList(Assignable[Any]):
 
     def __setitem__(self, name: str, value: Any) -> None:
         value = value.definition if isinstance(value, Parameter) else value
-        self._madx.input(f"{syntax.name(name)} {':=' if isinstance(value, str) else '='} {syntax.term(value)};")
+        target = "->".join(map(syntax.name, name.split("->", 1)))
+        assignment = f":= {syntax.formula(value)}" if isinstance(value, str) else f"= {syntax.term(value)}"
+        self._madx.input(f"{target} {assignment};")
 
     def __delitem__(self, name: str) -> None:
         raise NotImplementedError("MAD-X has no way to remove a variable")

@@ -37,9 +37,9 @@ def numbers(value, path=""):
 
 
 def knobs(data):
-    """The expressions that depend on a variable, apart from a solenoid's, which MAD-X freezes."""
+    """The expressions that depend on a variable."""
     is_live = re.compile(r"vars\['(?!pi'|twopi')").search
-    return {target: text for target, text in data["_var_manager"] if is_live(text) and not target.endswith(".ks")}
+    return {target: text for target, text in data["_var_manager"] if is_live(text)}
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -53,7 +53,8 @@ def test_xsuite_gets_the_same_line(name):
     assert len(their_numbers) > 100
     for key in our_numbers.keys() | their_numbers.keys():
         found, expected = our_numbers.get(key, 0.0), their_numbers.get(key, 0.0)
-        assert found == expected or abs(found - expected) <= 1e-11 * max(1, abs(expected)), key
+        # ELENA divides by an undefined variable, of which Xsuite makes NaN.
+        assert found == expected or found == pytest.approx(expected, rel=1e-11, abs=1e-11, nan_ok=True), key
 
 
 def test_tfs_pandas_takes_a_table(madx):

@@ -59,6 +59,8 @@ SCRIPTS = {
         m.use("ln"), m.sequence().name, [node(each) for each in m.sequence.ln.expanded_elements]
         m.command.sequence.clone("t", l=2), m.elements.qf.clone("q7", at=1).at, m.command.endsequence()
         m.sequence.t.element_names()
+        m.input("so: solenoid, l = 1, ks := kf; u: sequence, l = 2; so, at = 1; endsequence;")
+        m.sequence.u.elements["so"].defs.ks
     """,
     "beams and options": """
         m.use("s"), dict(m.sequence.s.beam), list(m.beams)
@@ -89,6 +91,21 @@ SCRIPTS = {
         m.twiss(file="t.tfs").sigmat(3), m.readtable(file="t.tfs", table="r"), m.table.r.s, m.table.r.summary.q1
         m.input("track, onepass, onetable; start, x=1e-3; run, turns=2; endtrack;"), m.table.trackone.turn
         m.use("ln"), m.input("kf = 30;"), m.twiss()
+    """,
+    "names of rows": """
+        m.use("s", range="mu/b"), m.twiss(betx=1, bety=1).name, m.table.twiss.row_names()
+        m.input("h: hmonitor; r: line = (2 * (qf, h, ch, d, qd, d)); use, sequence = r;")
+        m.select(flag="error", pattern="qf"), m.ealign(dx=1e-3), m.etable(table="e"), m.table.e.name
+        m.twiss().s, m.correct(mode="micado", plane="x"), m.table.corr.name, m.table.mon.name
+        m.usekick(status="off", range="ch[2]"), [each.enable for each in m.sequence.r.expanded_elements]
+        m.input("mk2: marker; o: line = (d, mk2, d); use, sequence = o; track, onepass, onetable, dump;")
+        m.start(x=1e-3), m.observe(place="mk2"), m.run(turns=2), m.endtrack(), m.table.trackone.row_names()
+    """,
+    "the size of a bunch": """
+        m.input("rf: rfcavity, volt = 0.1, harmon = 1; r: line = (qf, b, d, qd, d, rf);")
+        m.beam(ex=1e-8, ey=1e-8, sigt=0.1, sige=1e-4), m.use("r"), m.twiss().sig55, m.table.twiss.summary.et
+        m.track(), m.start(ft=1), m.run(turns=1), m.endtrack(), abs(m.table.tracksumm.t)
+        m.beam(et=2e-3), m.twiss().sig55
     """,
     "maps and matching": """
         m.use("s"), m.sectormap(["qf", "q3"], betx=1, bety=1), m.sectortable2(), m.table.sectortable.name
