@@ -7,14 +7,14 @@ use crate::matrix::{self, Matrix};
 
 pub type Vector = [f64; 3];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Axis {
     X,
     Y,
     S,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Rotation(pub Matrix<3>);
 
 impl Rotation {
@@ -62,7 +62,7 @@ impl Rotation {
 }
 
 /// Where a frame is, as seen from another.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Motion {
     pub shift: Vector,
     pub turn: Option<Rotation>,

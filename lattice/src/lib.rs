@@ -28,6 +28,7 @@
 mod beam;
 pub mod correction;
 pub mod elements;
+pub mod exact;
 mod geometry;
 mod line;
 mod maps;

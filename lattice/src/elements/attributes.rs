@@ -18,6 +18,16 @@ impl Attribute for f64 {
     }
 }
 
+impl Attribute for Option<f64> {
+    fn assign(&mut self, values: &[f64]) {
+        *self = values.first().copied();
+    }
+
+    fn describe(&self, bits: &mut Vec<u64>) {
+        self.unwrap_or(f64::NAN).describe(bits);
+    }
+}
+
 impl Attribute for bool {
     fn assign(&mut self, values: &[f64]) {
         *self = values.first().is_some_and(|&value| value != 0.0);

@@ -6,7 +6,7 @@ use super::{Map, Number, PT, PX, PY, Reference, T, X, Y};
 
 /// The real and imaginary part of a polynomial in `x + iy`.
 #[inline(always)]
-pub(super) fn polynomial<N: Number>(coefficients: &[[f64; 2]], x: N, y: N) -> [N; 2] {
+pub fn polynomial<N: super::real::Real>(coefficients: &[[f64; 2]], x: N, y: N) -> [N; 2] {
     let Some((&[normal, skew], lower)) = coefficients.split_last() else { return [N::default(); 2] };
     let [mut real, mut imaginary] = [N::default() + normal, N::default() + skew];
     for &[normal, skew] in lower.iter().rev() {

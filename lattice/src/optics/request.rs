@@ -90,7 +90,7 @@ impl Start {
 }
 
 impl Point {
-    pub(super) fn with(mut self, values: &[(&str, f64)]) -> Self {
+    pub(crate) fn with(mut self, values: &[(&str, f64)]) -> Self {
         for &(name, value) in values {
             if let Some(field) = self.field(name) {
                 *field = value;

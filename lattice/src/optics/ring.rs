@@ -67,24 +67,27 @@ impl Path {
     }
 }
 
+/// One step of Newton's method, from an orbit and where a turn takes it.
+pub fn correction(orbit: [f64; 6], end: &[Jet; 6]) -> Option<[f64; 6]> {
+    let matrix = Jet::matrix(end);
+    let sought = if is_bunched(&matrix) { 6 } else { 4 };
+    let miss = from_fn(|i| [if i < sought { end[i].value - orbit[i] } else { 0.0 }]);
+    if miss == [[0.0]; 6] {
+        return Some([0.0; 6]);
+    }
+    let shortfall = from_fn(|i| from_fn(|j| f64::from(i == j) - if i < sought { matrix[i][j] } else { 0.0 }));
+    Some(matrix::solve(shortfall, miss)?.map(|[entry]| entry))
+}
+
 /// The orbit that `turn` maps to itself.
 pub fn newton(mut orbit: [f64; 6], mut turn: impl FnMut([f64; 6]) -> [Jet; 6]) -> Result<[f64; 6], Fault> {
     const MOST_ROUNDS: usize = 50;
     /// The error that is left is of the order of the last correction squared.
     const SMALL_CORRECTION: f64 = 1e-8;
     for _ in 0..MOST_ROUNDS {
-        let end = turn(orbit);
-        let matrix = Jet::matrix(&end);
-        let sought = if is_bunched(&matrix) { 6 } else { 4 };
-        let miss = from_fn(|i| [if i < sought { end[i].value - orbit[i] } else { 0.0 }]);
-        if miss == [[0.0]; 6] {
-            return Ok(orbit);
-        }
-        let shortfall =
-            from_fn(|i| from_fn(|j| f64::from(i == j) - if i < sought { matrix[i][j] } else { 0.0 }));
-        let correction = matrix::solve(shortfall, miss).ok_or(Fault::NoClosedOrbit)?;
-        orbit = from_fn(|i| orbit[i] + correction[i][0]);
-        if correction.iter().all(|[entry]| entry.abs() < SMALL_CORRECTION) {
+        let correction = correction(orbit, &turn(orbit)).ok_or(Fault::NoClosedOrbit)?;
+        orbit = from_fn(|i| orbit[i] + correction[i]);
+        if correction.iter().all(|entry| entry.abs() < SMALL_CORRECTION) {
             return Ok(orbit);
         }
     }

@@ -47,7 +47,7 @@ impl Aperture {
 
     /// Leaving the polygon aside.
     #[inline(always)]
-    pub(super) fn shape_stops(&self, x: f64, y: f64) -> bool {
+    pub(crate) fn shape_stops(&self, x: f64, y: f64) -> bool {
         let (x, y) = ((x - self.offset[0]).abs(), (y - self.offset[1]).abs());
         let u = (x - self.corner_centre[0]).max(0.0) * self.corner_radii[0].recip();
         let v = (y - self.corner_centre[1]).max(0.0) * self.corner_radii[1].recip();
@@ -56,7 +56,7 @@ impl Aperture {
     }
 
     /// By the number of times that it winds around the point.
-    pub(super) fn polygon_holds(&self, x: f64, y: f64) -> bool {
+    pub(crate) fn polygon_holds(&self, x: f64, y: f64) -> bool {
         let corners = self.polygon.iter().map(|[u, v]| [u + self.offset[0] - x, v + self.offset[1] - y]);
         let crossing = |(from, to): ([f64; 2], [f64; 2])| {
             let side = from[0] * to[1] - to[0] * from[1];

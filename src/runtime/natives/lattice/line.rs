@@ -30,20 +30,22 @@ pub fn new_line(_: &Lua, (elements, lengths): (Vec<usize>, Vec<f64>)) -> mlua::R
     Ok(Beamline { line, solver: Solver::default() })
 }
 
+/// Hands over a number or a list as a slice.
+pub fn with_numbers<R>(value: &Value, take: impl FnOnce(&[f64]) -> R) -> mlua::Result<R> {
+    Ok(match value {
+        Value::Table(list) => take(&list.sequence_values().collect::<mlua::Result<Vec<f64>>>()?),
+        Value::Integer(number) => take(&[*number as f64]),
+        _ => take(value.as_f64().as_slice()),
+    })
+}
+
 fn set(element: &mut Element, name: &LuaString, value: &Value) -> mlua::Result<()> {
     let name = name.to_str()?;
-    match value {
-        Value::Table(list) => {
-            element.set(&name, &list.sequence_values().collect::<mlua::Result<Vec<f64>>>()?)
-        }
-        Value::Integer(number) => element.set(&name, &[*number as f64]),
-        _ => element.set(&name, value.as_f64().as_slice()),
-    };
-    Ok(())
+    with_numbers(value, |numbers| element.set(&name, numbers)).map(drop)
 }
 
 /// Three lists with one entry for each setting: the numbers of elements, names, and numbers or lists.
-type Settings = (Vec<usize>, Table, Table);
+pub type Settings = (Vec<usize>, Table, Table);
 
 fn apply(line: &mut Line, (elements, names, values): Settings) -> mlua::Result<()> {
     let settings = elements.into_iter().zip(names.sequence_values().zip(values.sequence_values()));

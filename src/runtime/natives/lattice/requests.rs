@@ -34,7 +34,7 @@ pub fn model(options: &Table) -> mlua::Result<Model> {
     })
 }
 
-fn named_numbers(table: &Table, names: &[&'static str]) -> mlua::Result<Vec<(&'static str, f64)>> {
+pub fn named_numbers(table: &Table, names: &[&'static str]) -> mlua::Result<Vec<(&'static str, f64)>> {
     let value =
         |&name: &&'static str| Some(table.get::<Option<f64>>(name).transpose()?.map(|value| (name, value)));
     names.iter().filter_map(value).collect()
