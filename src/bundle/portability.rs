@@ -82,6 +82,7 @@ impl Library {
                 Target::Library(Some(member)) => {
                     [vec![NAMESPACE.to_string()], self.homes(Some(&member))?].concat()
                 }
+                Target::Computed(_) => module.parts().map(String::from).collect(),
                 Target::Native => {
                     needs.calls_rust = true;
                     continue;

@@ -28,6 +28,12 @@ impl Module {
         MODULES.binary_search_by_key(&name, |module| module.name).ok().map(|index| &MODULES[index])
     }
 
+    /// The names of the modules in its folder.
+    pub fn parts(&self) -> impl Iterator<Item = &'static str> {
+        let is_part = |name: &&str| name.strip_prefix(self.name).is_some_and(|rest| rest.starts_with('.'));
+        MODULES.iter().map(|module| module.name).filter(is_part)
+    }
+
     pub fn source(&self) -> crate::Source<'static> {
         source_of(self.name, self.text)
     }

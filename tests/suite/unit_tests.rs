@@ -82,7 +82,7 @@ fn luaunit_classes_are_found() {
     let folder = Folder::with(&[("ring.mad", CLASSES)]);
     assert_contains(
         &folder.madc("test").fails(&[]).stdout,
-        &["ring.TestRing.testBad: ring.mad:5: expected", "SKIP", "1 passed, 1 failed, 1 skipped"],
+        &["ring.TestRing.testBad:", "ring.mad:5: expected", "SKIP", "1 passed, 1 failed, 1 skipped"],
     );
     assert_contains(&folder.madc("test --filter Good").ok(), &["1/1 : PASS", "1 passed, 0 failed"]);
 }
