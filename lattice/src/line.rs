@@ -28,6 +28,14 @@ pub struct Node {
     pub correction: [f64; 2],
 }
 
+impl Node {
+    fn is_copy_of(&self, other: &Self) -> bool {
+        let address = |node: &Self| node.errors.as_ref().map(Arc::as_ptr);
+        (self.element, self.length, self.correction, address(self))
+            == (other.element, other.length, other.correction, address(other))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     elements: Vec<Arc<Element>>,
@@ -69,17 +77,30 @@ impl Line {
         }
     }
 
-    /// Becomes a copy of `newer`, at little cost if it is nearly one.
-    pub(crate) fn catch_up_with(&mut self, newer: &Self) {
-        if self.elements.len() != newer.elements.len() {
-            self.elements.clone_from(&newer.elements);
-        }
-        for (own, new) in self.elements.iter_mut().zip(&newer.elements) {
-            if !Arc::ptr_eq(own, new) {
+    /// Becomes a copy of `newer`, at little cost if it is nearly one. Gives the indices of the nodes that may
+    /// have changed.
+    pub(crate) fn catch_up_with(&mut self, newer: &Self) -> Vec<usize> {
+        let mut is_new = vec![true; newer.elements.len()];
+        self.elements.truncate(newer.elements.len());
+        for ((own, new), is_new) in self.elements.iter_mut().zip(&newer.elements).zip(&mut is_new) {
+            *is_new = !Arc::ptr_eq(own, new);
+            if *is_new {
                 own.clone_from(new);
             }
         }
-        self.nodes.clone_from(&newer.nodes);
+        self.elements.extend_from_slice(&newer.elements[self.elements.len()..]);
+
+        let mut changed = Vec::new();
+        self.nodes.truncate(newer.nodes.len());
+        for (index, (own, new)) in self.nodes.iter_mut().zip(&newer.nodes).enumerate() {
+            if is_new[new.element.0] || !own.is_copy_of(new) {
+                own.clone_from(new);
+                changed.push(index);
+            }
+        }
+        changed.extend(self.nodes.len()..newer.nodes.len());
+        self.nodes.extend_from_slice(&newer.nodes[self.nodes.len()..]);
+        changed
     }
 
     pub fn length(&self) -> f64 {
@@ -89,13 +110,5 @@ impl Line {
     /// Each node with its element.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Node, &Element)> {
         self.nodes.iter().map(|node| (node, self.element(node.element)))
-    }
-
-    /// Whether the node at `index` is sure to be what it was in `earlier`, a copy of this line.
-    pub(crate) fn is_unchanged(&self, earlier: &Self, index: usize) -> bool {
-        let (now, Some(then)) = (&self.nodes[index], earlier.nodes.get(index)) else { return false };
-        let address = |node: &Node| node.errors.as_ref().map(Arc::as_ptr);
-        Arc::ptr_eq(&self.elements[now.element.0], &earlier.elements[then.element.0])
-            && (now.length, now.correction, address(now)) == (then.length, then.correction, address(then))
     }
 }

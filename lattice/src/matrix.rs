@@ -33,6 +33,18 @@ pub fn sum<const N: usize>(a: &Matrix<N>, factor: f64, b: &Matrix<N>) -> Matrix<
     result
 }
 
+/// The sum of the entries' magnitudes.
+#[inline(always)]
+pub fn size<const N: usize>(m: &Matrix<N>) -> f64 {
+    let mut columns = [0.0; N];
+    for row in m {
+        for j in 0..N {
+            columns[j] += row[j].abs();
+        }
+    }
+    columns.iter().sum()
+}
+
 #[inline(always)]
 pub fn determinant(m: &Matrix<2>) -> f64 {
     m[0][0] * m[1][1] - m[0][1] * m[1][0]
@@ -67,22 +79,23 @@ pub fn solve<const N: usize, const M: usize>(
     Some(b)
 }
 
-/// A symplectic matrix near `m`, by Healy's method: the Cayley transform of a symplectic matrix is minus its
-/// own conjugate, so the part that is not is dropped.
+/// Moves a matrix to a symplectic one nearby, by Healy's method: the Cayley transform of a symplectic matrix is
+/// minus its own conjugate, so the part that is not is dropped. One without a transform stays as it is.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-pub fn symplectified(m: &Matrix<6>) -> Option<Matrix<6>> {
+pub fn symplectify(m: &mut Matrix<6>) {
     #[inline(always)]
     fn cayley(m: &Matrix<6>) -> Option<Matrix<6>> {
         solve(sum(&identity(), 1.0, m), sum(&identity(), -1.0, m))
     }
     // To first order in the defect, which is all that rounding leaves of a small one, that needs no inverse.
-    const SMALL_DEFECT: f64 = 1e-7;
+    const SMALL_DEFECT: f64 = 2e-7;
     let defect = sum(&identity(), -1.0, &product(m, &conjugate(m)));
-    if defect.as_flattened().iter().fold(true, |all, entry| all & (entry.abs() < SMALL_DEFECT)) {
-        return Some(sum(m, 0.5, &product(&defect, m)));
+    if size(&defect) < SMALL_DEFECT {
+        *m = sum(m, 0.5, &product(&defect, m));
+    } else if let Some(transform) = cayley(m) {
+        let kept = sum(&transform, -0.5, &sum(&transform, 1.0, &conjugate(&transform)));
+        *m = cayley(&kept).unwrap_or(*m);
     }
-    let transform = cayley(m)?;
-    cayley(&sum(&transform, -1.0, &conjugate(&transform)).map(|row| row.map(|entry| entry / 2.0)))
 }
 
 #[inline(always)]

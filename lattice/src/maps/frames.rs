@@ -1,7 +1,6 @@
 //! Changes of the frame that the coordinates refer to.
 
-use std::array::from_fn;
-
+use super::number::combined;
 use super::{Map, Number, PT, PX, PY, Reference, T, X, Y};
 use crate::geometry::Motion;
 use crate::matrix::{self, Matrix};
@@ -94,10 +93,12 @@ impl Affine {
 }
 
 impl Map for Affine {
+    #[inline(always)]
     fn apply<N: Number>(&self, z: &mut [N; 6], _: &Reference) {
-        let row =
-            |i: usize| (0..6).fold(N::default(), |sum, j| sum + z[j] * self.matrix[i][j]) + self.shift[i];
-        *z = from_fn(row);
+        let before = *z;
+        for (i, row) in self.matrix.iter().enumerate() {
+            z[i] = combined(row, &before) + self.shift[i];
+        }
     }
 }
 

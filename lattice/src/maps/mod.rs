@@ -8,6 +8,7 @@ mod lenses;
 mod multipoles;
 mod number;
 mod radiation;
+pub mod real;
 mod solenoids;
 mod taylor;
 mod transport;
@@ -19,7 +20,7 @@ pub use self::cavities::{CavityFringe, CavityKick, Frequency, RfKick};
 pub use self::drifts::{Drift, ExactDrift};
 pub use self::frames::{Affine, Lean, Rescaling, Roll};
 pub use self::lenses::{EllipticLens, WireKick};
-pub use self::multipoles::{CurvedKick, Edge, Kick, ThinBend};
+pub use self::multipoles::{CurvedKick, Edge, Kick, ThinBend, polynomial};
 pub use self::number::{Dual, Jet, Number};
 pub use self::radiation::{Field, Radiation};
 pub use self::solenoids::{ExactSolenoid, ThinSolenoid};
@@ -104,6 +105,8 @@ macro_rules! steps {
             pub fn apply<N: Number>(&self, z: &mut [N; 6], reference: &Reference) {
                 match self {
                     $(Self::$frequent(map) => map.apply(z, reference),)*
+                    // Too large to be kept in line, but each misaligned element has two.
+                    Self::Affine(map) => map.apply(z, reference),
                     _ => self.apply_rare(z, reference),
                 }
             }

@@ -54,6 +54,12 @@ pub trait Number:
     }
 }
 
+/// The product of a row and the coordinates.
+#[inline(always)]
+pub fn combined<N: Number>(row: &[f64; 6], z: &[N; 6]) -> N {
+    (z[0] * row[0] + z[1] * row[1]) + (z[2] * row[2] + z[3] * row[3]) + (z[4] * row[4] + z[5] * row[5])
+}
+
 /// An analytic function of `x + iy`, given that function and its first two derivatives at the value.
 pub fn analytic<N: Number>([x, y]: [N; 2], [value, first, second]: [Complex64; 3]) -> [N; 2] {
     let (dx, dy) = (x.with_value(0.0), y.with_value(0.0));
@@ -74,17 +80,44 @@ impl Number for f64 {
     }
 }
 
-/// A number with its derivatives by six variables.
+/// A number with its derivatives by six variables. It is laid out as the eight lanes of two vector registers, and
+/// its arithmetic treats all lanes alike, so that the compiler can keep it there.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(32))]
 pub struct Jet {
-    pub value: f64,
     pub slopes: [f64; 6],
+    pub value: f64,
+    spare: f64,
 }
 
 impl Jet {
+    #[inline(always)]
+    pub fn new(value: f64, slopes: [f64; 6]) -> Self {
+        Self { slopes, value, spare: 0.0 }
+    }
+
+    #[inline(always)]
+    fn constant(value: f64) -> Self {
+        Self::new(value, [0.0; 6])
+    }
+
+    #[inline(always)]
+    fn by_lanes(self, other: Self, lane: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            slopes: each(|i| lane(self.slopes[i], other.slopes[i])),
+            value: lane(self.value, other.value),
+            spare: lane(self.spare, other.spare),
+        }
+    }
+
     /// The variables themselves.
     pub fn around(orbit: [f64; 6]) -> [Self; 6] {
-        from_fn(|i| Self { value: orbit[i], slopes: from_fn(|j| f64::from(i == j)) })
+        from_fn(|i| Self::new(orbit[i], from_fn(|j| f64::from(i == j))))
+    }
+
+    #[inline(always)]
+    pub fn orbit(z: &[Self; 6]) -> [f64; 6] {
+        each(|i| z[i].value)
     }
 
     #[inline(always)]
@@ -162,15 +195,12 @@ fn each(slope: impl Fn(usize) -> f64) -> [f64; 6] {
 }
 
 operators! { Jet;
-    Add add Jet: |a, b| Jet { value: a.value + b.value, slopes: each(|i| a.slopes[i] + b.slopes[i]) };
-    Sub sub Jet: |a, b| Jet { value: a.value - b.value, slopes: each(|i| a.slopes[i] - b.slopes[i]) };
-    Mul mul Jet: |a, b| Jet {
-        value: a.value * b.value,
-        slopes: each(|i| a.slopes[i] * b.value + a.value * b.slopes[i]),
-    };
+    Add add Jet: |a, b| a.by_lanes(b, |a, b| a + b);
+    Sub sub Jet: |a, b| a.by_lanes(b, |a, b| a - b);
+    Mul mul Jet: |a, b| a * b.value + Jet { value: 0.0, ..b } * a.value;
     Div div Jet: |a, b| a * b.recip();
-    Add add f64: |a, b| Jet { value: a.value + b, ..a };
-    Mul mul f64: |a, b| Jet { value: a.value * b, slopes: each(|i| a.slopes[i] * b) };
+    Add add f64: |a, b| a + Jet::constant(b);
+    Mul mul f64: |a, b| a.by_lanes(a, |a, _| a * b);
 }
 
 operators! { Dual;

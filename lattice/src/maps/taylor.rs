@@ -29,7 +29,23 @@ impl Polynomial {
     }
 
     fn size(&self) -> f64 {
-        self.linear.iter().chain(self.quadratic.as_flattened()).map(|entry| entry.abs()).sum()
+        self.linear.iter().map(|entry| entry.abs()).sum::<f64>() + matrix::size(&self.quadratic)
+    }
+
+    /// Over a step, at its present rate, given the [`rates`] of the coordinates.
+    fn change(&self, step: f64, linear: &[Rate<1>], quadratic: &[Rate<2>]) -> Self {
+        let (mut change, mut half) = (Self::default(), Matrix::<7>::default());
+        for &(j, (factor, [k])) in linear {
+            change.linear[k] += step * factor * self.linear[j];
+            for (entry, own) in half[k].iter_mut().zip(&self.quadratic[j]) {
+                *entry += step * factor * own;
+            }
+        }
+        for &(j, (factor, [k, other])) in quadratic {
+            half[k][other] += step * factor * self.linear[j] / 2.0;
+        }
+        change.quadratic = matrix::sum(&half, 1.0, &matrix::transposed(&half));
+        change
     }
 
     /// With the terms in [`ONE`] moved down to the order that they really have.
@@ -42,8 +58,11 @@ impl Polynomial {
     }
 }
 
-/// Hamilton's equations: each item adds a monomial to the rate of one coordinate.
-fn rates<const N: usize, const M: usize>(hamiltonian: &[Monomial<N>]) -> Vec<(usize, Monomial<M>)> {
+/// A coordinate, and a monomial that adds to its rate.
+type Rate<const DEGREE: usize> = (usize, Monomial<DEGREE>);
+
+/// Hamilton's equations.
+fn rates<const N: usize, const M: usize>(hamiltonian: &[Monomial<N>]) -> Vec<Rate<M>> {
     let mut rates = Vec::new();
     for &(factor, coordinates) in hamiltonian.iter().filter(|(factor, _)| *factor != 0.0) {
         for (at, coordinate) in
@@ -77,17 +96,7 @@ impl Taylor {
         let map = Self(Self::identity().0.map(|mut term| {
             let mut total = term;
             for order in 1..60 {
-                let (step, mut next) = (length / f64::from(order), Polynomial::default());
-                for &(j, (factor, [k])) in &linear {
-                    next.linear[k] += step * factor * term.linear[j];
-                    (0..7).for_each(|other| {
-                        next.add_product(2.0 * step * factor * term.quadratic[j][other], [k, other])
-                    });
-                }
-                for &(j, (factor, factors)) in &quadratic {
-                    next.add_product(step * factor * term.linear[j], factors);
-                }
-                term = next;
+                term = term.change(length / f64::from(order), &linear, &quadratic);
                 total.add(1.0, &term);
                 largest = largest.max(if order > 20 { term.size() / total.size() } else { 0.0 });
                 if term.size() < 1e-18 {

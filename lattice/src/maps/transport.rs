@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
+use super::number::combined;
 use super::{Dual, Jet, Map, Number, PX, Reference, T, Taylor};
 use crate::matrix::{self, Matrix};
 
@@ -16,6 +17,8 @@ struct Terms {
     matrix: Matrix<6>,
     /// The coordinate that each adds to, the two that it multiplies, and its factor.
     products: Vec<([u8; 3], f64)>,
+    /// The same terms, as the change of the matrix with each coordinate of the orbit.
+    changes: [Matrix<6>; 6],
 }
 
 impl Transport {
@@ -23,8 +26,14 @@ impl Transport {
         let indices = (0..6).flat_map(|i| (0..6).flat_map(move |j| (j..6).map(move |k| [i, j, k])));
         let product = |[i, j, k]: [usize; 3]| ([i, j, k].map(|index| index as u8), map.product(i, [j, k]));
         let (kick, matrix) = map.first_order();
-        let products = indices.map(product).filter(|&(_, factor)| factor != 0.0).collect();
-        Self(Arc::new(Terms { length, kick, matrix, products }))
+        let products = Vec::from_iter(indices.map(product).filter(|&(_, factor)| factor != 0.0));
+        let mut changes = [[[0.0; 6]; 6]; 6];
+        for &(indices, factor) in &products {
+            let [i, j, k] = indices.map(usize::from);
+            changes[k][i][j] += factor;
+            changes[j][i][k] += factor;
+        }
+        Self(Arc::new(Terms { length, kick, matrix, products, changes }))
     }
 
     #[inline(always)]
@@ -41,55 +50,51 @@ impl Transport {
     #[inline(always)]
     fn feed_down(&self, orbit: &[f64; 6]) -> Matrix<6> {
         let mut added = [[0.0; 6]; 6];
-        for &([i, j, k], factor) in &self.0.products {
-            let (row, j, k) = (&mut added[usize::from(i)], usize::from(j), usize::from(k));
-            row[j] += factor * orbit[k];
-            row[k] += factor * orbit[j];
+        for (change, &offset) in self.0.changes.iter().zip(orbit) {
+            if offset != 0.0 {
+                added = matrix::sum(&added, offset, change);
+            }
         }
         added
     }
 
-    /// The orbit at the exit, the matrix around it, and the size of the feed-down in that.
+    /// The orbit at the exit, given the feed-down around that at the entry.
     #[inline(always)]
-    fn around(&self, orbit: &[f64; 6]) -> ([f64; 6], Matrix<6>, f64) {
-        let (Terms { kick, matrix, .. }, added) = (&*self.0, self.feed_down(orbit));
-        let (mut after, mut local, mut size) = (*kick, *matrix, [0.0; 6]);
-        for i in 0..6 {
-            for j in 0..6 {
-                after[i] += (matrix[i][j] + 0.5 * added[i][j]) * orbit[j];
-                local[i][j] += added[i][j];
-                size[j] += added[i][j].abs();
-            }
+    fn exit(&self, orbit: &[f64; 6], feed_down: &Matrix<6>) -> [f64; 6] {
+        let (mut exit, mean) = (self.0.kick, matrix::sum(&self.0.matrix, 0.5, feed_down));
+        for (coordinate, row) in exit.iter_mut().zip(&mean) {
+            *coordinate += combined(row, orbit);
         }
-        (after, local, size.iter().sum())
+        exit
     }
 
     #[inline(always)]
     pub(super) fn carry(&self, z: &mut [Jet; 6], symplectify: bool) {
         /// What the cut-off costs the matrix is of the order of the feed-down squared.
         const NEGLIGIBLE: f64 = 1e-6;
-        let (after, mut local, feed_down) = self.around(&from_fn(|i| z[i].value));
-        if symplectify && (feed_down > NEGLIGIBLE || self.0.kick[PX] != 0.0) {
-            local = matrix::symplectified(&local).unwrap_or(local);
+        let (before, orbit) = (*z, Jet::orbit(z));
+        let feed_down = self.feed_down(&orbit);
+        let (exit, mut local) = (self.exit(&orbit, &feed_down), matrix::sum(&self.0.matrix, 1.0, &feed_down));
+        if symplectify && (matrix::size(&feed_down) > NEGLIGIBLE || self.0.kick[PX] != 0.0) {
+            matrix::symplectify(&mut local);
         }
-        let slopes = matrix::product(&local, &Jet::matrix(z));
         for i in 0..6 {
-            z[i] = Jet { value: after[i], slopes: slopes[i] };
+            z[i] = combined(&local[i], &before);
+        }
+        for i in 0..6 {
+            z[i].value = exit[i];
         }
     }
 
     #[inline(always)]
     pub(super) fn carry_duals(&self, z: &mut [Dual; 6]) {
-        let (jets, changes) = (z.map(|dual| dual.jet), z.map(|dual| dual.change));
-        let (after, local, _) = self.around(&jets.map(|jet| jet.value));
-        let direction = changes.map(|change| change.value);
-        let slopes = matrix::product(&local, &Jet::matrix(&jets));
-        let direct = matrix::product(&self.feed_down(&direction), &Jet::matrix(&jets));
-        let changed = matrix::sum(&direct, 1.0, &matrix::product(&local, &Jet::matrix(&changes)));
-        let direction = matrix::apply(&local, direction);
+        let (jets, changes) = (from_fn(|i| z[i].jet), from_fn(|i| z[i].change));
+        let (orbit, driving) = (Jet::orbit(&jets), self.feed_down(&Jet::orbit(&changes)));
+        let feed_down = self.feed_down(&orbit);
+        let (exit, local) = (self.exit(&orbit, &feed_down), matrix::sum(&self.0.matrix, 1.0, &feed_down));
         for i in 0..6 {
-            z[i].jet = Jet { value: after[i], slopes: slopes[i] };
-            z[i].change = Jet { value: direction[i], slopes: changed[i] };
+            z[i].jet = Jet::new(exit[i], combined(&local[i], &jets).slopes);
+            z[i].change = combined(&local[i], &changes) + Jet::new(0.0, combined(&driving[i], &jets).slopes);
         }
     }
 }

@@ -7,7 +7,7 @@ use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::storage::Owned;
 use nalgebra::{DMatrix, DVector, Dyn};
 
-use super::search::Search;
+use super::search::{Search, penalty};
 
 struct Round<'s, 'a> {
     search: RefCell<&'s mut Search<'a>>,
@@ -17,6 +17,26 @@ struct Round<'s, 'a> {
     residuals: Option<Vec<f64>>,
     /// That of the start, which has been needed already.
     first_jacobian: RefCell<Option<DMatrix<f64>>>,
+    /// The one that was given last, by the free variables, and the penalty where it was taken.
+    last_jacobian: RefCell<Option<(DMatrix<f64>, f64)>>,
+}
+
+/// A step that leaves less than this part of the penalty shows that the residuals are nearly linear.
+const GREAT_GAIN: f64 = 1e-4;
+
+/// Newton's steps with an old Jacobian, for as long as each gains greatly. They cost one trial each, where a new
+/// Jacobian costs one for each variable. Only if the solution is unique, so that it is the one found otherwise.
+fn follow_chords(search: &mut Search<'_>, free: &[usize], jacobian: DMatrix<f64>) -> Option<()> {
+    let factors = jacobian.is_square().then(|| jacobian.lu())?;
+    while !search.is_over() {
+        let mut start = search.best().clone();
+        let step = factors.solve(&DVector::from(start.residuals))?;
+        free.iter().zip(&step).for_each(|(&index, step)| start.values[index] -= step);
+        if penalty(&search.trial(&start.values)?) >= GREAT_GAIN * start.penalty {
+            break;
+        }
+    }
+    Some(())
 }
 
 impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_, '_> {
@@ -48,8 +68,18 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Round<'_, '_> {
             return None;
         }
         let residuals = self.residuals.as_ref()?;
+        if let Some((last, penalty_then)) = self.last_jacobian.take()
+            && penalty(residuals) < GREAT_GAIN * penalty_then
+        {
+            follow_chords(&mut search, &self.free, last);
+            if search.is_over() {
+                return None;
+            }
+        }
         let all = self.first_jacobian.take().unwrap_or_else(|| search.jacobian(&self.values, residuals));
-        Some(all.select_columns(&self.free))
+        let jacobian = all.select_columns(&self.free);
+        self.last_jacobian.replace(Some((jacobian.clone(), penalty(residuals))));
+        Some(jacobian)
     }
 }
 
@@ -69,6 +99,7 @@ pub fn run(search: &mut Search<'_>) {
             values: start.values,
             residuals: Some(start.residuals),
             first_jacobian: RefCell::new(Some(jacobian)),
+            last_jacobian: RefCell::default(),
         };
         let method = LevenbergMarquardt::new().with_ftol(LEAST_GAIN).with_xtol(f64::EPSILON).with_gtol(0.0);
         let (round, _) = method.with_patience(usize::from(u16::MAX)).minimize(round);

@@ -14,7 +14,7 @@ use crate::matrix::{self, Matrix};
 const NO_AMPLITUDE: f64 = 1e-8;
 
 fn varying(value: f64, slope: f64) -> Jet {
-    Jet { value, slopes: [slope, 0.0, 0.0, 0.0, 0.0, 0.0] }
+    Jet::new(value, [slope, 0.0, 0.0, 0.0, 0.0, 0.0])
 }
 
 /// One plane's part of a matrix, with its derivative.

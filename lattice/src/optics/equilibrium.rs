@@ -98,7 +98,7 @@ impl Turn<'_> {
         let stretch = if is_arc { radiation.curvature_on_axis() } else { [0.0; 2] };
         let damping = radiation.damping(outside, stretch, reference);
         let slopes = matrix::product(&damping, &Jet::matrix(&self.damped));
-        self.damped = from_fn(|i| Jet { value: after[i], slopes: slopes[i] });
+        self.damped = from_fn(|i| Jet::new(after[i], slopes[i]));
 
         let cubed = radiation.curvature_squared(&outside).powf(1.5);
         for mode in 0..3 {
@@ -179,7 +179,7 @@ impl Solver {
         let path = self.path(line, request);
         let orbit = path.closed_orbit(request.first_orbit())?;
         let (normal, is_bunched) = stable_modes(path.matrix_around(orbit), tolerance)?;
-        let modes = from_fn(|i| Jet { value: orbit[i], slopes: normal.vectors[i] });
+        let modes = from_fn(|i| Jet::new(orbit[i], normal.vectors[i]));
         let mut turn =
             Turn { path: &path, modes, damped: Jet::around(orbit), excitation: [0.0; 3], loss: 0.0 };
         let mut largest = extents(&modes);

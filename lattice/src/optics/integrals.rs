@@ -2,8 +2,8 @@
 
 use num_complex::Complex64;
 
+use super::carrier::Carrier;
 use super::path::{Passage, Visit};
-use super::twiss::Carrier;
 use super::{Point, Twiss};
 use crate::elements::Kind;
 
@@ -84,28 +84,32 @@ fn of_gradient(entry: Horizontal, length: f64, k1: f64) -> [f64; 2] {
     [mean(length, |s| at(s).beta), dispersion * dispersion].map(|value| k1 * k1 * length * value)
 }
 
+/// All of them for a magnet with this curvature and gradient, in a beam whose speed is `beta`.
+pub fn integrals_of_magnet(
+    entry: &Point,
+    beta: f64,
+    length: f64,
+    [h, k1]: [f64; 2],
+    faces: [f64; 2],
+) -> [f64; 8] {
+    let [dispersion, slope] = [0, 1].map(|index| beta * entry.dispersion[index]);
+    let entry = Horizontal { beta: entry.beta[0], alpha: entry.alpha[0], dispersion, slope };
+    let [first, second, third, fourth, fifth] =
+        if h == 0.0 { [0.0; 5] } else { of_bend(entry, length, h, k1, faces) };
+    let [sixth, eighth] = of_gradient(entry, length, k1);
+    [first, second, third, fourth, fifth, sixth, 0.0, eighth]
+}
+
 impl Twiss {
     fn add_integrals(&self, sums: &mut [f64; 8], entry: &Point, visit: Visit<'_>) {
-        let (length, taper, speed) = (visit.passed, 1.0 + visit.element.ktap, self.path.reference.beta);
-        let [dispersion, slope] = [0, 1].map(|index| speed * entry.dispersion[index]);
-        let entry = Horizontal { beta: entry.beta[0], alpha: entry.alpha[0], dispersion, slope };
-        let k1 = match &visit.element.kind {
-            Kind::Quadrupole(quadrupole) => quadrupole.k1,
-            Kind::Bend(bend) => {
-                let parts = of_bend(
-                    entry,
-                    length,
-                    taper * bend.angle / length,
-                    taper * bend.k1,
-                    bend.face_angles(1.0),
-                );
-                sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
-                bend.k1
-            }
+        let (length, taper) = (visit.passed, 1.0 + visit.element.ktap);
+        let (field, faces) = match &visit.element.kind {
+            Kind::Quadrupole(quadrupole) => ([0.0, taper * quadrupole.k1], [0.0; 2]),
+            Kind::Bend(bend) => ([taper * bend.angle / length, taper * bend.k1], bend.face_angles(1.0)),
             _ => return,
         };
-        let [sixth, eighth] = of_gradient(entry, length, taper * k1);
-        (sums[5], sums[7]) = (sums[5] + sixth, sums[7] + eighth);
+        let parts = integrals_of_magnet(entry, self.path.reference.beta, length, field, faces);
+        sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
     }
 
     /// From the first on, as MAD-X has them. There is no seventh.

@@ -1,5 +1,6 @@
 //! The closed orbit, and the coupled linear optics around it, as MAD-X's `twiss` has them.
 
+mod carrier;
 mod chromatic;
 mod columns;
 mod eigen;
@@ -18,8 +19,9 @@ mod twiss;
 
 pub use self::eigen::NormalModes;
 pub use self::equilibrium::{Damping, Equilibrium, Extents};
+pub(crate) use self::integrals::integrals_of_magnet;
 pub use self::request::{Chromatic, Fault, Point, Request, Rows, Start};
-pub(crate) use self::ring::newton;
+pub(crate) use self::ring::{correction, is_bunched, newton};
 pub use self::sectors::{SectorMap, SectorStyle};
 pub use self::solver::Solver;
 pub use self::taper::Tapering;

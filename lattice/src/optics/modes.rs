@@ -5,6 +5,8 @@
 
 use std::array::from_fn;
 
+use num_complex::Complex64;
+
 use super::{Fault, Point};
 use crate::maps::{Jet, PT};
 use crate::matrix::{self, Matrix, conjugate, determinant, product, sum};
@@ -43,7 +45,7 @@ pub fn advance(turn: &Matrix<2>) -> (f64, f64) {
 
 impl Point {
     /// The optics that a turn maps to themselves.
-    pub(super) fn periodic(orbit: [f64; 6], turn: &Matrix<6>) -> Result<Self, Fault> {
+    pub(crate) fn periodic(orbit: [f64; 6], turn: &Matrix<6>) -> Result<Self, Fault> {
         let (coupling, modes) = decouple(turn)?;
         let mut point = Self { orbit, coupling, ..Self::default() };
         for (plane, mode) in modes.iter().enumerate() {
@@ -60,7 +62,7 @@ impl Point {
         Ok(point)
     }
 
-    pub(super) fn frame(&self) -> Particle {
+    pub(crate) fn frame(&self) -> Particle {
         let [first, second] = [0, 1].map(|mode| {
             let root = self.beta[mode].sqrt();
             scaled(
@@ -77,29 +79,34 @@ impl Point {
             (..=3, PT) => self.dispersion[i],
             _ => f64::from(i == PT && j == PT),
         };
-        from_fn(|i| Jet { value: self.orbit[i], slopes: from_fn(|j| slope(i, j)) })
+        from_fn(|i| Jet::new(self.orbit[i], from_fn(|j| slope(i, j))))
     }
 
-    /// The optics of a frame, with the phases as they are within one turn.
+    /// The optics of a frame, without `s` and the phases, and for each mode a pointer at the angle of its phase.
     #[inline(always)]
-    pub(super) fn of_frame(particle: &Particle) -> Self {
-        let frame = from_fn(|i| particle[i].slopes);
+    pub(crate) fn of_frame(particle: &Particle) -> (Self, [Complex64; 2]) {
+        let own = |row: usize, mode: usize| -> Matrix<2> {
+            from_fn(|i| from_fn(|j| particle[2 * row + i].slopes[2 * mode + j]))
+        };
         // Once the first mode has left the horizontal plane altogether, it is measured in the other.
-        let home = usize::from(determinant(&block(&frame, 0, 0)) < 1e-12);
-        let modes = [block(&frame, home, 0), block(&frame, 1 - home, 1)];
+        let is_home = determinant(&own(0, 0)) >= 1e-12;
+        let (modes, away) = match is_home {
+            true => ([own(0, 0), own(1, 1)], own(1, 0)),
+            false => ([own(1, 0), own(0, 1)], own(0, 0)),
+        };
         let areas = [determinant(&modes[0]), determinant(&modes[1])];
-        let coupling = scaled(-1.0 / areas[0], &product(&block(&frame, 1 - home, 0), &conjugate(&modes[0])));
-        Self {
-            s: 0.0,
+        let coupling = scaled(-1.0 / areas[0], &product(&away, &conjugate(&modes[0])));
+        let point = Self {
             beta: from_fn(|k| (modes[k][0][0].powi(2) + modes[k][0][1].powi(2)) / areas[k]),
             alpha: from_fn(|k| {
                 -(modes[k][0][0] * modes[k][1][0] + modes[k][0][1] * modes[k][1][1]) / areas[k]
             }),
-            phase: from_fn(|k| modes[k][0][1].atan2(modes[k][0][0]) / std::f64::consts::TAU),
-            orbit: from_fn(|i| particle[i].value),
-            dispersion: from_fn(|i| frame[i][PT]),
+            orbit: Jet::orbit(particle),
+            dispersion: from_fn(|i| particle[i].slopes[PT]),
             // With the planes exchanged, the matrix is still that from the horizontal to the vertical.
-            coupling: if home == 0 { coupling } else { scaled(-1.0, &conjugate(&coupling)) },
-        }
+            coupling: if is_home { coupling } else { scaled(-1.0, &conjugate(&coupling)) },
+            ..Self::default()
+        };
+        (point, from_fn(|k| Complex64::new(modes[k][0][0], modes[k][0][1])))
     }
 }

@@ -52,13 +52,12 @@ impl Cache {
         // In place, unless a result still holds the line as it was.
         let mut built = Arc::unwrap_or_clone(std::mem::take(&mut self.built));
         built.passages.resize(line.nodes.len(), Passage::Drift(0.0));
-        for (index, (node, element)) in line.iter().enumerate() {
-            if !line.is_unchanged(&built.line, index) {
-                let site = Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole };
-                built.passages[index] = self.passage(&site, &mut description);
-            }
+        for index in built.line.catch_up_with(line) {
+            let node = &line.nodes[index];
+            let element = line.element(node.element);
+            let site = Site { element, node, beam: &beam, model: &model, reference, part: Part::Whole };
+            built.passages[index] = self.passage(&site, &mut description);
         }
-        built.line.catch_up_with(line);
         self.built = Arc::new(built);
     }
 }

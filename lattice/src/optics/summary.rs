@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::carrier::Carrier;
 use super::path::{Passage, Visit};
-use super::twiss::Carrier;
 use super::{Point, Twiss, modes, ring};
 use crate::maps::{T, X, Y};
 use crate::matrix::{self, Matrix};
@@ -95,6 +95,28 @@ impl Twiss {
         self.periodic.map_or(0.0, |_| self.compaction_with(self.end.dispersion, self.end.s))
     }
 
+    /// For each node that does something, gives `look` the `s` of its entry and the optics at its exit.
+    fn each_exit(&self, mut look: impl FnMut(f64, &Point)) {
+        let rows = &self.request().rows;
+        if !rows.at_centres && rows.inside.is_empty() {
+            let mut entry = 0.0;
+            for (point, &node) in self.rows.iter().zip(&self.nodes) {
+                if !self.path.built.passages[node].is_empty() {
+                    look(entry, point);
+                }
+                entry = point.s;
+            }
+            return;
+        }
+        let advance = |carrier: &mut Carrier, passage: &Passage, visit: Visit<'_>| {
+            carrier.advance(passage, visit, &self.path.reference);
+            if visit.is_whole && !passage.is_empty() {
+                look(visit.s, &carrier.point);
+            }
+        };
+        self.path.walk(Carrier::new(self.start), advance, |_, _| {});
+    }
+
     /// How close the tunes can come to each other, and the phase of the coupling that keeps them apart
     /// (Persson and Tomás, PRST-AB 17 (2014) 051004).
     pub fn closest_approach(&self) -> [f64; 2] {
@@ -106,16 +128,14 @@ impl Twiss {
                 return [0.0; 2];
             };
             let (split, mut sum, mut reached) = (first - second, Complex64::ZERO, 0.0);
-            let advance = |carrier: &mut Carrier, passage: &Passage, visit: Visit<'_>| {
-                carrier.advance(passage, visit, &self.path.reference);
-                let (point, term) = (&carrier.point, difference_term(&carrier.point));
-                if visit.is_whole && !passage.is_empty() && term != Complex64::ZERO {
-                    let phase = TAU * (point.phase[0] - point.phase[1]) + split * visit.s / self.end.s;
-                    sum += (visit.s - reached) * term * Complex64::cis(phase) / (1.0 + 4.0 * term.norm_sqr());
-                    reached = visit.s;
+            self.each_exit(|s, point| {
+                let term = difference_term(point);
+                if term != Complex64::ZERO {
+                    let phase = TAU * (point.phase[0] - point.phase[1]) + split * s / self.end.s;
+                    sum += (s - reached) * term * Complex64::cis(phase) / (1.0 + 4.0 * term.norm_sqr());
+                    reached = s;
                 }
-            };
-            self.path.walk(Carrier::new(self.start), advance, |_, _| {});
+            });
             if reached == 0.0 {
                 [0.0; 2]
             } else {

@@ -1,13 +1,12 @@
 //! The result of a twiss. It keeps the line as it was, and computes what few callers want when it is first read.
 
-use std::array::from_fn;
 use std::sync::OnceLock;
 
+use super::carrier::Carrier;
 use super::path::{Passage, Path, Visit, pass};
 use super::summary::Extremes;
 use super::{Chromatic, Fault, Point, Request, Rows, Start};
-use crate::elements::Kind;
-use crate::maps::{Jet, PT, Reference, T};
+use crate::maps::Jet;
 use crate::{Line, Matrix};
 
 #[derive(Debug)]
@@ -29,48 +28,6 @@ pub struct Twiss {
     pub(super) matrices: OnceLock<Vec<Matrix<6>>>,
     pub(super) integrals: OnceLock<[f64; 8]>,
     pub(super) closest_approach: OnceLock<[f64; 2]>,
-}
-
-/// The optics on their way through the line.
-#[derive(Clone)]
-pub(super) struct Carrier {
-    frame: [Jet; 6],
-    pub point: Point,
-    /// The phases that the frame shows, which leave out whole turns.
-    within_turn: [f64; 2],
-}
-
-impl Carrier {
-    pub fn new(point: Point) -> Self {
-        Self { frame: point.frame(), point, within_turn: [0.0; 2] }
-    }
-
-    pub fn advance(&mut self, passage: &Passage, visit: Visit<'_>, reference: &Reference) {
-        /// In turns. A focusing magnet's phase may seem to fall by this much, where the planes are coupled.
-        const SETBACK: f64 = 0.05;
-        self.point.s = visit.s + visit.passed;
-        if passage.is_empty() {
-            return;
-        }
-        pass(passage, &mut self.frame, reference);
-        // The optics are those of a fixed energy, whatever the cavities do.
-        (self.frame[T].slopes, self.frame[PT].slopes) = ([0.0; 6], from_fn(|j| f64::from(j == PT)));
-        let next = Point::of_frame(&self.frame);
-        let phase = from_fn(|mode| {
-            let gain = next.phase[mode] - self.within_turn[mode];
-            self.point.phase[mode]
-                + match visit.element.kind {
-                    // A large roll changes the signs of the coordinates, which is no advance.
-                    Kind::SRotation(_) => gain - (2.0 * gain).round() / 2.0,
-                    // Only these can advance the phase by more than half a turn.
-                    Kind::Quadrupole(_) | Kind::Bend(_) if visit.passed > 0.0 => {
-                        gain - (gain + SETBACK).floor()
-                    }
-                    _ => gain - gain.round(),
-                }
-        });
-        (self.point, self.within_turn) = (Point { phase, s: self.point.s, ..next }, next.phase);
-    }
 }
 
 impl Twiss {

@@ -164,7 +164,7 @@ impl Program {
                 |number: usize| Particle { number, z: from_fn(|i| orbit[i] + STEP * f64::from(i == number)) };
             let ends = self.run_block(&from_fn::<_, 7, _>(moved), 0..=0, 0).particles;
             let end = |number: usize, i: usize| ends.get(number).map_or(f64::NAN, |particle| particle.z[i]);
-            from_fn(|i| Jet { value: end(6, i), slopes: from_fn(|j| (end(j, i) - end(6, i)) / STEP) })
+            from_fn(|i| Jet::new(end(6, i), from_fn(|j| (end(j, i) - end(6, i)) / STEP)))
         })
     }
 }

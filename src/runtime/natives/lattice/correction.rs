@@ -1,32 +1,27 @@
-//! Orbit correction, for `madx/commands/correct.mad`.
+//! Orbit correction, for `madx/commands/correct.mad` and `api/correct.mad`.
 
-use madc_lattice::correction::{Method, Place, Responses, response};
+use madc_lattice::correction::{Method, Place, Responses, Ring};
 use madc_lattice::optics::{Role, Threader};
 use mlua::{Lua, Table};
 
 use super::line::Beamline;
 use super::{column, requests};
 
-/// For each ring, where a monitor or corrector is in it, if it is.
-fn places(devices: &[Table], rings: usize) -> mlua::Result<Vec<Vec<Option<Place>>>> {
+/// Where each monitor or corrector is in the ring of this number, if it is.
+fn places(devices: &[Table], ring: usize) -> mlua::Result<Vec<Option<Place>>> {
     let place = |optics: Table| Ok(Place { beta: optics.get("beta")?, phase: optics.get("phase")? });
-    let in_ring = |device: &Table, ring| device.get::<Option<Table>>(ring)?.map(place).transpose();
-    devices.iter().map(|device| (1..=rings).map(|ring| in_ring(device, ring)).collect()).collect()
+    devices.iter().map(|device| device.get::<Option<Table>>(ring)?.map(place).transpose()).collect()
 }
 
 /// `problem` has the lists `monitors` and `correctors`, and `tunes` unless it is about a line.
 fn responses(problem: &Table) -> mlua::Result<Option<Responses>> {
-    let tunes: Option<Vec<f64>> = problem.get("tunes")?;
-    let rings = tunes.as_ref().map_or(1, Vec::len);
-    let monitors = places(&problem.get::<Vec<_>>("monitors")?, rings)?;
-    let correctors = places(&problem.get::<Vec<_>>("correctors")?, rings)?;
-    Ok(Responses::new(monitors.len(), correctors.len(), |monitor, corrector| {
-        let in_ring = |ring: usize| {
-            let tune = tunes.as_ref().map(|tunes| tunes[ring]);
-            Some(response(correctors[corrector][ring]?, monitors[monitor][ring]?, tune))
-        };
-        (0..rings).rev().find_map(in_ring).unwrap_or_default()
-    }))
+    let tunes = problem.get::<Option<Vec<Option<f64>>>>("tunes")?.unwrap_or(vec![None]);
+    let (monitors, correctors): (Vec<_>, Vec<_>) = (problem.get("monitors")?, problem.get("correctors")?);
+    let ring = |(tune, number)| {
+        Ok(Ring { monitors: places(&monitors, number)?, correctors: places(&correctors, number)?, tune })
+    };
+    let rings = tunes.into_iter().zip(1..).map(ring).collect::<mlua::Result<Vec<_>>>()?;
+    Ok(Responses::of_rings(&rings))
 }
 
 pub fn redundant_correctors(_: &Lua, (problem, weak, alike): (Table, f64, f64)) -> mlua::Result<Vec<usize>> {
@@ -34,14 +29,24 @@ pub fn redundant_correctors(_: &Lua, (problem, weak, alike): (Table, f64, f64)) 
     Ok(found.into_iter().flatten().map(|index| index + 1).collect())
 }
 
+pub fn orbit_responses(_: &Lua, problem: Table) -> mlua::Result<Vec<Vec<f64>>> {
+    Ok(responses(&problem)?.map(|responses| responses.rows()).unwrap_or_default())
+}
+
 /// Gives the `kicks` and `residuals`, or nothing if the response is singular.
 pub fn correct(lua: &Lua, (problem, readings): (Table, Vec<f64>)) -> mlua::Result<Option<Table>> {
     let method = match &*problem.get::<String>("mode")? {
-        "micado" => Method::Micado { most: problem.get::<f64>("most")? as usize, rms: problem.get("rms")? },
-        "svd" => Method::Svd,
-        _ => Method::LeastSquares,
+        "micado" => {
+            Some(Method::Micado { most: problem.get::<f64>("most")? as usize, rms: problem.get("rms")? })
+        }
+        "svd" => Some(Method::Svd),
+        "least norm" => None,
+        _ => Some(Method::LeastSquares),
     };
-    let solved = responses(&problem)?.and_then(|responses| responses.correct(&readings, method).ok());
+    let solved = responses(&problem)?.and_then(|responses| match method {
+        Some(method) => responses.correct(&readings, method).ok(),
+        None => responses.correct_with_least_norm(&readings).ok(),
+    });
     let Some(solved) = solved else { return Ok(None) };
     lua.create_table_from([
         ("kicks", column(lua, solved.kicks)?),
