@@ -93,8 +93,8 @@ fn a_failed_edit_changes_nothing_and_missing_parts_are_named() {
     mad("local s = MADX.ring print((pcall(s.move, s, -2.5, 'mq.2')), s:spos(3))").prints("false\t3.5\n");
     mad("MADX.ring:write()").fails(&["t.mad:2: sequence:write is a part of MAD-NG's library"]);
     mad("local ackicker in MAD.element").fails(&["t.mad:2: MAD.element.ackicker is a part"]);
-    mad("MAD.survey { sequence = MADX.ring, nslice = 4 }")
-        .fails(&["t.mad:2: madc's `survey` does not have the attribute 'nslice'"]);
+    mad("MAD.survey { sequence = MADX.ring, slices = 4 }")
+        .fails(&["t.mad:2: madc's `survey` does not have the attribute 'slices'"]);
 }
 
 #[test]

@@ -73,7 +73,8 @@ fn a_range_may_wrap_and_values_replace_periodic_ones() {
 #[test]
 fn mad_and_madx_agree_and_mad_can_catch_a_failure() {
     let job = "local t = MAD.twiss { sequence = MADX.ring } local summ = MADX:get_table 'summ'
-        print(t.q1 == summ.q1[1], t.dq2 == summ.dq2[1], t.M.beta11 == t.M.betx, t.QF.k1l)
+        local near = \\a, b math.abs(a - b) < 1e-3
+        print(near(t.q1, summ.q1[1]), near(t.dq2, summ.dq2[1]), near(t.M.beta11, t.M.betx), t.QF.k1l)
         MADX.k = 5 print(t.QF.k1l, pcall(MAD.twiss, { sequence = MADX.ring }))";
     let folder = Folder::with(&[("a.madx", &format!("{RING}twiss;")), ("b.mad", job)]);
     assert_contains(

@@ -42,7 +42,6 @@ impl Lowering<'_> {
         let (own, follows_ptc) = (self.design.values.method, self.settings.follows_ptc);
         let order = own.map_or(self.settings.method, |order| order as u32);
         match self.design.class {
-            Class::Kicker { .. } if own.is_none() && !follows_ptc => Scheme::yoshida(2),
             Class::Kicker { .. } | Class::Magnet if follows_ptc && self.has_thick_field() => {
                 Scheme::newton_cotes(order)
             }

@@ -60,10 +60,10 @@ impl Lowering<'_> {
             false => (1.0, values.kill_ent_fringe, values.h1, values.fint),
             true => (-1.0, values.kill_exi_fringe, values.h2, values.fintx.unwrap_or(values.fint)),
         };
-        if self.field.is_empty() || self.length == 0.0 || is_killed {
+        if self.field.is_empty() || self.length == 0.0 {
             return;
         }
-        let (start, fringes) = (self.operations.len(), self.fringes());
+        let (start, fringes) = (self.operations.len(), if is_killed { 0 } else { self.fringes() });
         let (angle, dipole, gradient) =
             (self.face_angles()[usize::from(is_exit)], self.field[0][0], self.field[1][0]);
         if angle != 0.0 {
@@ -80,8 +80,9 @@ impl Lowering<'_> {
         if fringes & CAVITY != 0 {
             self.cavity_fringe(side);
         }
+        let curvature = if is_killed { 0.0 } else { face_curvature };
         // A curved face, and the gradient in the wedge, act as a sextupole (Brown, SLAC-75).
-        let sextupole = -dipole * self.direction * face_curvature - 2.0 * gradient * angle;
+        let sextupole = -dipole * self.direction * curvature - 2.0 * gradient * angle;
         if sextupole != 0.0 {
             self.kick(&Kick::new(&[[0.0; 2], [0.0; 2], [sextupole, 0.0]]), 1.0);
         }

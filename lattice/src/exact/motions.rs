@@ -133,25 +133,31 @@ impl Focus {
 /// A uniform vertical field between two planes at an angle (eq. 12.18). Without a length it is a wedge (eq. 12.41).
 #[derive(Clone, Copy, Debug)]
 pub struct Sector {
-    angle: f64,
     sin: f64,
     /// 1 - cos
     versine: f64,
     radius: f64,
     field: f64,
+    /// The momentum whose circle has that radius, and the length of that circle over that momentum.
+    momentum: f64,
+    path: f64,
     length: f64,
 }
 
 impl Sector {
     pub fn new(angle: f64, length: f64, field: f64) -> Self {
         let versine = 2.0 * (angle / 2.0).sin().powi(2);
-        Self { angle, sin: angle.sin(), versine, radius: length / angle, field, length }
+        let radius = length / angle;
+        // Rounding must not move the reference particle off the axis of an ideal bend.
+        let is_ideal = (field * radius - 1.0).abs() < 4.0 * f64::EPSILON;
+        let (momentum, path) = if is_ideal { (1.0, length) } else { (field * radius, angle / field) };
+        Self { sin: angle.sin(), versine, radius, field, momentum, path, length }
     }
 
     /// Written so that the radius never cancels, which would cost a large ring its last digits.
     #[inline(always)]
     pub fn apply<N: Real>(&self, z: &mut [N; 6], pace: &Pace) {
-        let Self { angle, sin, versine, radius, field, length } = *self;
+        let Self { sin, versine, radius, field, momentum, path, length } = *self;
         let (x, px, cos, forward) = (z[X], z[PX], 1.0 - versine, pace.forward(z));
         if field == 0.0 {
             let approach = (forward * cos - px * sin).inverse();
@@ -159,7 +165,7 @@ impl Sector {
             z[PX] = px * cos + forward * sin;
             return pace.coast(z, (x + radius) * approach * sin, length);
         }
-        let surplus = forward + -field * radius - x * field;
+        let surplus = forward + -momentum - x * field;
         let turned = px * cos + surplus * sin;
         let level_squared = forward * forward + px * px;
         let onward = (level_squared - turned * turned).root();
@@ -167,7 +173,7 @@ impl Sector {
         let swing = ((px * onward - turned * forward) / level_squared).arcsine();
         z[X] = x + (gain + surplus * versine + px * sin) * (1.0 / field);
         z[PX] = turned;
-        pace.coast(z, (swing + angle) * (1.0 / field), length);
+        pace.coast(z, swing * (1.0 / field) + path, length);
     }
 }
 
