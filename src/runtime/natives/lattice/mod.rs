@@ -2,7 +2,9 @@
 //! Nodes and rows are counted from 1 on the Lua side.
 
 mod correction;
+mod flight;
 mod line;
+mod machine;
 mod matching;
 mod radiation;
 mod requests;
@@ -13,9 +15,10 @@ mod twiss;
 
 use mlua::{Lua, Table};
 
-use self::correction::{correct, redundant_correctors};
+use self::correction::{correct, orbit_responses, redundant_correctors};
 use self::line::{attribute_names, new_line};
-use self::matching::minimize;
+use self::machine::{frame_of, new_machine, optics_of, periodic_frame};
+use self::matching::{minimize, minimize_constrained};
 use self::tables::{csv_text, read_table, write_table};
 use self::tracking::{new_bunch, normal_frame};
 use crate::runtime::plain_number;
@@ -23,6 +26,9 @@ use crate::runtime::plain_number;
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua: attribute_names new_line new_bunch normal_frame minimize correct redundant_correctors read_table write_table csv_text);
+    export!(natives, lua: minimize_constrained orbit_responses);
+    export!(natives, lua: new_machine frame_of optics_of periodic_frame);
+    natives.raw_set("aperture_shapes", madc_lattice::exact::Opening::SHAPES)?;
     natives.raw_set("summary_names", madc_lattice::optics::Twiss::SUMMARY_NAMES)?;
     Ok(natives)
 }
