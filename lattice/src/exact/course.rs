@@ -156,14 +156,25 @@ impl Course {
         stretch: Range<Halt>,
         mut look: impl FnMut(&mut [N; 6], &Stop, Halt, &Program) -> bool,
     ) {
+        // Most drifts follow another, and need no root of their own.
+        let (mut forward, mut is_known) = (N::default(), false);
         self.follow(
             stretch,
             #[inline(always)]
             |operation, halt, program| {
-                if let Operation::Stop(stop) = operation {
-                    return look(z, stop, halt, program);
+                match operation {
+                    Operation::Stop(stop) => return look(z, stop, halt, program),
+                    Operation::Drift(length) => {
+                        if !is_known {
+                            (forward, is_known) = (self.pace.forward(z), true);
+                        }
+                        self.pace.drift(z, forward, *length);
+                    }
+                    _ => {
+                        operation.apply(z, &self.pace);
+                        is_known = false;
+                    }
                 }
-                operation.apply(z, &self.pace);
                 true
             },
         );

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::operation::Operation;
 use super::traveller::{Load, carry_block};
 use super::{Course, Halt, Saving, Stop, Traveller};
 use crate::maps::real::Lanes;
@@ -92,8 +93,7 @@ impl Flight {
         let always = Saving { period: 1, ..self.saving.clone() };
         self.course.follow(Halt::default()..Halt { visit: count, done: 0 }, |operation, halt, _| {
             let is_saved = |stop| self.course.saves(&always, halt.visit, stop);
-            rows +=
-                usize::from(matches!(operation, super::operation::Operation::Stop(stop) if is_saved(stop)));
+            rows += usize::from(matches!(operation, Operation::Stop(stop) if is_saved(stop)));
             true
         });
         rows.saturating_mul(self.course.visits.div_ceil(count) / self.saving.period.max(1) + 1)

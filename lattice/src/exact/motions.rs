@@ -13,6 +13,15 @@ pub struct Pace {
     allowance: f64,
 }
 
+/// Beside a straight length, for a unit of momentum.
+#[inline(always)]
+fn path_of<N: Real>(forward: N, length: f64) -> N {
+    forward.mapped(|forward| {
+        let path = length / forward;
+        [path, -path / forward, 2.0 * path / (forward * forward)]
+    })
+}
+
 impl Pace {
     pub fn new(reference: Reference) -> Self {
         let inverse_beta = 1.0 / reference.beta;
@@ -44,17 +53,10 @@ impl Pace {
         z[T] = z[T] - path * self.energy(z) + length * self.allowance;
     }
 
+    /// `forward` is that of `z`, and stays so.
     #[inline(always)]
-    fn path<N: Real>(&self, z: &[N; 6], length: f64) -> N {
-        self.forward(z).mapped(|forward| {
-            let path = length / forward;
-            [path, -path / forward, 2.0 * path / (forward * forward)]
-        })
-    }
-
-    #[inline(always)]
-    pub fn drift<N: Real>(&self, z: &mut [N; 6], length: f64) {
-        let path = self.path(z, length);
+    pub fn drift<N: Real>(&self, z: &mut [N; 6], forward: N, length: f64) {
+        let path = path_of(forward, length);
         z[X] = z[X] + z[PX] * path;
         self.coast(z, path, length);
     }
@@ -62,7 +64,7 @@ impl Pace {
     /// What a drift has beyond its linear part, which a [`Focus`] holds.
     #[inline(always)]
     pub fn excess<N: Real>(&self, z: &mut [N; 6], length: f64) {
-        let path = self.path(z, length);
+        let path = path_of(self.forward(z), length);
         z[X] = z[X] + z[PX] * (path + -length);
         z[Y] = z[Y] + z[PY] * (path + -length);
         z[T] = z[T] - path * self.energy(z) + length * self.allowance;
@@ -94,7 +96,7 @@ impl Pace {
     pub fn separator<N: Real>(&self, z: &mut [N; 6], field: f64, length: f64) {
         let mut local = *z;
         local[PT] = z[PT] + z[Y] * field;
-        let (energy, path) = (self.energy(&local), self.path(&local, length));
+        let (energy, path) = (self.energy(&local), path_of(self.forward(&local), length));
         let half = path * (field / 2.0);
         let half_sinh = half.mapped(|value| [value.sinh(), value.cosh(), value.sinh()]);
         let sinh = half_sinh * (half_sinh * half_sinh + 1.0).root() * (2.0 / field);

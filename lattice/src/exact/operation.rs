@@ -38,7 +38,6 @@ impl Operation {
     #[inline(always)]
     pub fn apply<N: Real>(&self, z: &mut [N; 6], pace: &Pace) {
         match self {
-            Self::Drift(length) => pace.drift(z, *length),
             Self::Excess(length) => pace.excess(z, *length),
             Self::Kick(field, length) => {
                 let [real, imaginary] = polynomial(&field.0, z[X], z[Y]);
@@ -66,7 +65,7 @@ impl Operation {
             Self::Gap(gap) => gap.apply(z),
             Self::Separator { field, length } => pace.separator(z, *field, *length),
             Self::Shared(step) => N::take(step, z, &pace.reference),
-            _ => unreachable!("`apply` takes the frequent operations, and a course the stops"),
+            _ => unreachable!("`apply` takes the frequent operations, and a course the stops and drifts"),
         }
     }
 }

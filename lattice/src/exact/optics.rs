@@ -54,12 +54,12 @@ pub fn optical_function(name: &str) -> Option<OpticalFunction> {
     if let Some(i) = ["dx", "dpx", "dy", "dpy"].iter().position(|own| *own == name) {
         return Some(Box::new(move |frame, _, _| dispersion(frame, i)));
     }
-    match name.as_bytes() {
-        &[b'm', b'u', mode] if mode.is_ascii_digit() => {
+    match *name.as_bytes() {
+        [b'm', b'u', mode] if mode.is_ascii_digit() => {
             let mode = index(mode)?;
             Some(Box::new(move |_, phases, _| phases[mode]))
         }
-        &[ref function @ .., plane, mode] if function.len() == 4 => {
+        [ref function @ .., plane, mode] if function.len() == 4 => {
             let (rows, sign) = match function {
                 b"beta" => ([0, 0], 1.0),
                 b"alfa" => ([0, 1], -1.0),

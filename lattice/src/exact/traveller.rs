@@ -101,7 +101,7 @@ fn carry_map(own: &mut Traveller, course: &Course, stretch: Range<Halt>, saving:
 }
 
 /// Particles without maps, side by side. The lane of one that is lost goes on from the axis, and is not looked at.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub(super) fn carry_block(
     block: &mut [&mut Traveller],
     course: &Course,
