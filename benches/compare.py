@@ -7,6 +7,7 @@ import json
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -191,6 +192,17 @@ class Bench:
             rounds = 2 if job[0] == "xsuite" else 5
             self.table.row(work, "cpymad", side_by_side([ours], rounds)[0], Result([seconds], None, output), limit)
 
+    def editor(self) -> None:
+        """The limits are times, which are put here as ratios to that of `check`."""
+        tasks = [("edit", "diagnostics after an edit", 100), ("error", "the same with a syntax error", 100)]
+        tasks += [(query, query, 20) for query in ("hover", "definition", "references", "completion")]
+        script = REPOSITORY / "benches/editor.py"
+        commands = [Command([sys.executable, script, MADC, "lhc.seq", task[0]], self.lhc, True) for task in tasks]
+        check, *results = side_by_side([self.madc("check", "lhc.seq"), *commands], 3)
+        for (_, work, milliseconds), result in zip(tasks, results, strict=True):
+            limit = milliseconds / 1e3 / statistics.median(check.seconds)
+            self.table.row(f"lhc.seq: {work}, within {milliseconds} ms", "`check`", result, check, limit)
+
     def scan(self) -> None:
         words = [
             "scan",
@@ -319,6 +331,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.tracking,
     Bench.xsuite,
     Bench.python,
+    Bench.editor,
     Bench.scan,
     Bench.lambdas,
     Bench.unrolling,

@@ -111,6 +111,13 @@ impl Compiler {
         Ok(Compiled { bytecode, notes, warnings, timings })
     }
 
+    /// The globals of the last source that has compiled, with repeats, and whether each use sets one. Nothing is kept
+    /// of a large source.
+    pub fn last_globals(&self) -> Option<impl Iterator<Item = (&[u8], bool)>> {
+        let named = |&(name, is_set): &(_, bool)| (&self.tree.symbols[name], is_set);
+        (self.tree.symbols.count() > 0).then(|| self.emitter.globals.iter().map(named))
+    }
+
     /// A stage of the compilation as text, and the warnings.
     pub fn show(
         &mut self,

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use super::names::Levels;
 use super::settings::{Behaviour, Compilation, RunSettings};
 use super::{Outcome, console, redirected};
 use crate::Language;
@@ -68,6 +69,9 @@ pub enum Command {
         after_help = "Examples:\n  madc test\n  madc test lib/optics.mad --filter tune\n  madc test lib --format junit > report.xml"
     )]
     Test(Test),
+    /// Serve an editor: diagnostics, navigation, hover, completion and colours
+    #[command(after_help = "Examples:\n  madc lsp\n  madc lsp --lenient --allow unset-global")]
+    Lsp(Lsp),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  madc completions bash > ~/.local/share/bash-completion/completions/madc"
@@ -184,6 +188,19 @@ pub struct Check {
     /// Run the files' compile-time code, which can do all that a program can
     #[arg(long)]
     pub allow_meta: bool,
+    #[command(flatten)]
+    pub levels: Levels,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    #[command(flatten)]
+    pub compilation: Compilation,
+    #[command(flatten)]
+    pub levels: Levels,
+    /// Talk on standard input and output, which it always does
+    #[arg(long)]
+    pub stdio: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

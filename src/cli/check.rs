@@ -2,26 +2,52 @@
 
 use std::path::Path;
 
+use madc_analysis::lints::{self, Finding, Lint};
+use madc_analysis::{Host, Workspace};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::arguments::{Check, Format};
+use super::names::{self, Levels, Library};
 use super::settings::Compilation;
 use super::{Outcome, Stop, batch, console};
 use crate::bundle::packed_dumps;
 use crate::bytecode::{self, Dump};
-use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Options, Severity, Source, runtime};
+use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, Severity, Source, runtime};
+use madc_grammar::source::decode;
+
+/// What compiling one file has shown.
+#[derive(Default)]
+struct Checked {
+    diagnostics: Vec<Diagnostic>,
+    /// The globals that it reads, and those that it sets. With them, few files of Lua need the analysis of names.
+    globals: Option<[FxHashSet<Vec<u8>>; 2]>,
+    /// Its language and decoded text, unless it is no source.
+    source: Option<(Language, Vec<u8>)>,
+}
 
 pub fn check(check: &Check) -> Outcome {
     let compilation = &check.batch.compilation;
     let options = compilation.all_options(check.allow_meta)?.with(|options| options.stamp = false);
-    let (inputs, mut diagnostics) = batch::find_sources(&check.batch.paths, &options);
+    let (inputs, errors) = batch::find_sources(&check.batch.paths, &options);
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
-        check_file(compiler, &input.path, compilation, &options).unwrap_or_else(Failure::into_diagnostics)
+        check_file(compiler, &input.path, compilation, &options)
+            .unwrap_or_else(|error| Checked { diagnostics: vec![error], ..Checked::default() })
     });
-    diagnostics.extend(results.into_iter().flatten());
+    let mut diagnostics =
+        Vec::from_iter(errors.into_iter().chain(results.iter().flat_map(|each| each.diagnostics.clone())));
+    let mut names = vec![None; diagnostics.len()];
+    for (lint, diagnostic) in check_names(&inputs, results, &options, &check.levels, &diagnostics) {
+        names.push(Some(lint.name()));
+        diagnostics.push(diagnostic);
+    }
+    let all = || diagnostics.iter().zip(&names);
     match check.format {
-        Format::Text => diagnostics.iter().for_each(console::report),
-        Format::Json => console::print(format!("{:#}\n", Value::from_iter(diagnostics.iter().map(to_json))))?,
+        Format::Text => all().for_each(|(diagnostic, name)| report(diagnostic, *name)),
+        Format::Json => console::print(format!(
+            "{:#}\n",
+            Value::from_iter(all().map(|(each, name)| to_json(each, *name)))
+        ))?,
     }
     if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
         Err(Stop::Fault)
@@ -30,22 +56,103 @@ pub fn check(check: &Check) -> Outcome {
     }
 }
 
+fn report(diagnostic: &Diagnostic, name: Option<&str>) {
+    let message = name.map_or(diagnostic.message.clone(), |name| format!("{} [{name}]", diagnostic.message));
+    console::report(&Diagnostic { message, ..diagnostic.clone() });
+}
+
 fn check_file(
     compiler: &mut Compiler,
     path: &Path,
     compilation: &Compilation,
     options: &Options,
-) -> Result<Vec<Diagnostic>, Failure> {
+) -> Result<Checked, Diagnostic> {
     let (path, bytes) = console::read(path)?;
     if runtime::is_bytecode(path, &bytes) {
         let stored = Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
         if !is_sound(stored.bytes()) {
             let problem = "an earlier madc has miscompiled this, and it may crash once it is traced";
-            return Err(Diagnostic::about_file(path.display(), problem).with_hint("build it again").into());
+            return Err(Diagnostic::about_file(path.display(), problem).with_hint("build it again"));
         }
-        return Ok(Vec::new());
+        return Ok(Checked::default());
     }
-    Ok(compiler.compile(&Source::file(path, compilation.language_of(path), &bytes), options)?.warnings)
+    let (language, mut is_correct) = (compilation.language_of(path), true);
+    let is_users_language = options.user_language(path).is_some();
+    let mut compile = |text: &[u8]| {
+        let compiled = compiler.compile(&Source::file(path, language, text), options);
+        is_correct &= compiled.is_ok();
+        compiled.map(|compiled| compiled.warnings)
+    };
+    // Compile-time code must not run again for each mending, nor be blamed for having been refused.
+    let has_meta = language == Language::Mad
+        && [&b"@meta"[..], b"@splice"].iter().any(|word| memchr::memmem::find(&bytes, word).is_some());
+    let diagnostics = if is_users_language || has_meta {
+        compile(&bytes).unwrap_or_else(Failure::into_diagnostics)
+    } else {
+        names::diagnostics_of(&bytes, language, &path.display().to_string(), compile)
+    };
+    let globals =
+        compiler.0.last_globals().filter(|_| is_correct && language != Language::MadX).map(|uses| {
+            let mut sets = [FxHashSet::default(), FxHashSet::default()];
+            for (name, is_set) in uses {
+                if !sets[usize::from(is_set)].contains(name) {
+                    sets[usize::from(is_set)].insert(name.to_vec());
+                }
+            }
+            sets
+        });
+    let text = decode(bytes.into()).ok().filter(|_| !is_users_language);
+    Ok(Checked { diagnostics, globals, source: text.map(|text| (language, text.into_owned())) })
+}
+
+/// A global that any of the files sets counts as set, and so does one that many read, since their host gives it.
+fn provided_globals(results: &[Checked], library: &Library<'_>) -> FxHashSet<Vec<u8>> {
+    const MANY_READERS: usize = 3;
+    let (mut provided, mut readers) = (FxHashSet::default(), FxHashMap::<&[u8], usize>::default());
+    for [read, set] in results.iter().filter_map(|each| each.globals.as_ref()) {
+        provided.extend(set.iter().cloned());
+        read.iter().for_each(|name| *readers.entry(name).or_default() += 1);
+    }
+    let standard = (!readers.is_empty()).then(|| library.members("_G")).flatten().unwrap_or_default();
+    provided.extend(standard.0.iter().map(|name| name.clone().into()));
+    provided
+        .extend(readers.into_iter().filter(|(_, count)| *count >= MANY_READERS).map(|(name, _)| name.into()));
+    provided
+}
+
+fn check_names(
+    inputs: &[batch::Input],
+    results: Vec<Checked>,
+    options: &Options,
+    levels: &Levels,
+    said: &[Diagnostic],
+) -> Vec<(Lint, Diagnostic)> {
+    let library = Library::new(options);
+    let (provided, mut workspace) = (provided_globals(&results, &library), Workspace::new(&library));
+    let is_plain = |name: &Vec<u8>| provided.contains(name) && name != b"MAD" && name != b"MADX";
+    let mut documents = Vec::new();
+    for (input, Checked { globals, source, .. }) in inputs.iter().zip(results) {
+        if let Some((language, text)) =
+            source.filter(|_| !globals.is_some_and(|[read, _]| read.iter().all(is_plain)))
+        {
+            let path = if input.path == Path::new("-") { Path::new("stdin") } else { &input.path };
+            documents.push(workspace.open(path, language, text));
+        }
+    }
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    for document in &documents {
+        let mut findings = lints::findings(&mut workspace, document, &|name| provided.contains(name));
+        findings.retain(|each| {
+            levels.severity(each.lint).is_some()
+                && seen.insert((each.document.identity.clone(), each.span.start))
+        });
+        for in_document in findings.chunk_by(|a, b| a.document.identity == b.document.identity) {
+            let graded =
+                |(lint, warning)| Some((lint, Diagnostic { severity: levels.severity(lint)?, ..warning }));
+            found.extend(Finding::place_all(in_document, said).into_iter().filter_map(graded));
+        }
+    }
+    found
 }
 
 /// Whether a dump passes the verifier, with all those that it holds if it is a bundle.
@@ -55,7 +162,7 @@ fn is_sound(bytes: &[u8]) -> bool {
     bytecode::read(bytes).is_ok_and(|dump| passes(&dump))
 }
 
-fn to_json(diagnostic: &Diagnostic) -> Value {
+fn to_json(diagnostic: &Diagnostic, name: Option<&str>) -> Value {
     let place = diagnostic.labels.first();
     let note = |label: &Label| json!({ "file": label.file, "line": label.line, "column": label.column, "message": label.text });
     json!({
@@ -64,6 +171,7 @@ fn to_json(diagnostic: &Diagnostic) -> Value {
         "column": place.map(|label| label.column),
         "range": place.map(|label| [label.bytes.start, label.bytes.end]),
         "severity": if diagnostic.severity == Severity::Error { "error" } else { "warning" },
+        "name": name,
         "message": diagnostic.message,
         "hint": diagnostic.hint,
         "notes": Value::from_iter(diagnostic.labels.iter().skip(1).map(note)),

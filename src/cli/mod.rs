@@ -11,7 +11,9 @@ mod dump;
 mod executable;
 mod export;
 mod interrupt;
+mod lsp;
 mod manual;
+mod names;
 mod outputs;
 mod process;
 mod progress;
@@ -62,6 +64,7 @@ fn obey(command: Command, words: &[OsString]) -> Outcome {
             words,
         ),
         Command::Test(arguments) => test::test(&arguments),
+        Command::Lsp(arguments) => lsp::serve(&arguments),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::page(),
     }

@@ -45,6 +45,7 @@ impl State {
             ffi::lua_atpanic(raw, tell_of_panic);
             ffi::lua_gc(raw, ffi::LUA_GCSTOP, 0);
             ffi::luaL_openlibs(raw);
+            widen_results(raw);
             let lua = ManuallyDrop::new(Lua::get_or_init_from_ptr(raw).clone());
             ffi::lua_gc(raw, ffi::LUA_GCRESTART, -1);
             Ok(Self { heap, raw, lua })
@@ -57,6 +58,30 @@ impl State {
 
     pub fn lua(&self) -> &Lua {
         &self.lua
+    }
+}
+
+/// Platform-specific. On x86-64 LuaJIT takes the count that a C function returns from all of `rax`, whose upper half
+/// Rust is free to leave as it is. So each function that is made from now on is called through one that clears it.
+///
+/// # Safety
+/// The state must be alive, with room for one value.
+unsafe fn widen_results(state: *mut ffi::lua_State) {
+    const WRAP_C_FUNCTIONS: c_int = 0x10 | 0x100;
+    unsafe extern "C" {
+        fn luaJIT_setmode(state: *mut ffi::lua_State, index: c_int, mode: c_int) -> c_int;
+    }
+    unsafe extern "C-unwind" fn call(state: *mut ffi::lua_State, function: ffi::lua_CFunction) -> u64 {
+        // SAFETY: LuaJIT would have made this very call.
+        unsafe { function(state) }.cast_unsigned().into()
+    }
+    if cfg!(target_arch = "x86_64") {
+        // SAFETY: as the caller promises. The mode takes its wrapper from the stack.
+        unsafe {
+            ffi::lua_pushlightuserdata(state, call as *mut _);
+            luaJIT_setmode(state, -1, WRAP_C_FUNCTIONS);
+            ffi::lua_pop(state, 1);
+        }
     }
 }
 
@@ -95,6 +120,21 @@ impl Drop for State {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_count_of_results_may_have_anything_above_it() {
+        unsafe extern "C-unwind" fn untidy(state: *mut ffi::lua_State) -> u64 {
+            // SAFETY: a C function has room for one value.
+            unsafe { ffi::lua_pushboolean(state, 1) };
+            0x7fff_0000_0001
+        }
+        let state = State::new().unwrap();
+        // SAFETY: to the processor, this is a function that returns 1.
+        let function = unsafe {
+            state.lua().create_c_function(std::mem::transmute::<*const (), ffi::lua_CFunction>(untidy as _))
+        };
+        assert!(function.unwrap().call::<bool>(()).unwrap());
+    }
 
     #[test]
     fn where_addresses_are_too_high_for_our_heap_luajit_brings_its_own() {

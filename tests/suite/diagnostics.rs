@@ -6,7 +6,7 @@ pub fn snapshot(name: &str, file: &str, sources: &[&str]) {
     let folder = Folder::new();
     let shown = sources.iter().map(|source| {
         folder.write(file, source);
-        let report = folder.run(&["check", file]).stderr;
+        let report = folder.run(&["check", "--allow", "all", file]).stderr;
         assert!(!report.is_empty(), "nothing is reported for {source}");
         report
     });

@@ -5,6 +5,7 @@ mod building;
 mod bundles;
 mod diagnostics;
 mod differential;
+mod editor;
 mod encodings;
 mod export;
 mod generator;
@@ -24,6 +25,7 @@ mod matching;
 #[cfg(target_os = "linux")]
 mod memory;
 mod meta;
+mod names;
 mod optics;
 mod outputs;
 #[cfg(unix)]

@@ -15,8 +15,7 @@ nil 1 3 1..2 function: 0x7f97f099ca70 2
 
 #[test]
 fn the_types_of_madng_and_pandas_are_read_and_written() {
-    let show =
-        "print(t.ok, t.none, t.list[2], t[1].name, t[2].name, t.b[1], t.b[2], t.z[1], #t.r[1], t.x[1], t.x[2])";
+    let show = "print(t.ok, t.none, t.list[2], t[1].name, t[2].name, t.b[1], t.b[2], t.z[1], #t.r[1], t.x[1], t.x[2])";
     let expected = "false\tnil\ta b\tnil\tnil\tfalse\ttrue\t-0.001+2i\t3\tnan\t2\n";
     let folder = Folder::with(&[("t.tfs", SPECIAL)]);
     let copy = "local t = MAD.mtable:read 't.tfs' assert(t['my key'].im == -2e-3) t:write 'u.tfs.gz'";

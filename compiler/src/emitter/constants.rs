@@ -196,6 +196,7 @@ impl Emitter<'_> {
     /// Reads a global, into `dst` or the first free register. A direct read lets error messages name it.
     #[inline]
     pub(super) fn get_global(&mut self, name: Symbol, dst: Reg, at: Pos) -> Result<Reg> {
+        self.b.globals.push((name, false));
         let Some(index) = self.find_string(name).or_else(|| self.add_string(name, true)) else {
             return self.call_annex(Service::GetGlobal(name), None, at);
         };
@@ -204,6 +205,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn set_global(&mut self, name: Symbol, value: Value, at: Pos) -> Result {
+        self.b.globals.push((name, true));
         let Some(index) = self.string_index(name) else {
             return self.call_annex(Service::SetGlobal(name), Some(value), at).map(drop);
         };

@@ -52,6 +52,8 @@ struct SymbolState {
 #[derive(Default)]
 pub struct Buffers {
     symbols: Vec<SymbolState>,
+    /// Each use of a global, and whether it sets it.
+    pub globals: Vec<(Symbol, bool)>,
     /// Of all the functions in progress.
     locals: Vec<Local>,
     /// The string slots of outer functions that inner ones have overwritten.
@@ -115,6 +117,7 @@ pub fn emit(
     buffers: &mut Buffers,
 ) -> Result<Emitted> {
     let mut b = std::mem::take(buffers);
+    b.globals.clear();
     b.symbols.clear();
     b.symbols.resize(tree.symbols.count(), SymbolState::default());
     let mut emitter = Emitter {

@@ -50,7 +50,11 @@ impl Symbols {
     }
 
     pub fn contains(&self, text: &[u8]) -> bool {
-        self.table.find(hash(text), |&known| &self[known] == text).is_some()
+        self.find(text).is_some()
+    }
+
+    pub fn find(&self, text: &[u8]) -> Option<Symbol> {
+        self.table.find(hash(text), |&known| &self[known] == text).copied()
     }
 
     pub fn intern(&mut self, text: &[u8]) -> Symbol {

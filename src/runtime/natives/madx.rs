@@ -1,6 +1,7 @@
 //! What the MAD-X library needs from Rust.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::rc::Rc;
@@ -20,7 +21,7 @@ use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_file load_macro warn translate);
-    export!(natives, lua: class lacking columns show_progress keywords constants closest substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
+    export!(natives, lua: class lacking columns show_progress keywords constants closest likely_meant substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
     export!(natives, lua: sleep);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
@@ -159,6 +160,18 @@ fn is_attribute(_: &Lua, name: BString) -> mlua::Result<bool> {
 fn closest(_: &Lua, (name, known): (BString, Vec<BString>)) -> mlua::Result<Option<String>> {
     Ok(suggest::closest(&source::readable(&name), known.iter().filter_map(|name| str::from_utf8(name).ok()))
         .map(str::to_string))
+}
+
+/// For each of the `unset` variables that seems misspelt, the one that was meant. `reads` counts uses by name.
+fn likely_meant(
+    _: &Lua,
+    (unset, set, reads): (Vec<BString>, Vec<BString>, HashMap<BString, usize>),
+) -> mlua::Result<HashMap<BString, BString>> {
+    let unset = Vec::from_iter(unset.iter().map(|name| &name[..]));
+    let count = |name: &[u8]| reads.get(&BString::from(name)).copied().unwrap_or_default();
+    let meant =
+        |name| madc_analysis::lints::likely_meant(name, &unset, set.iter().map(|name| &name[..]), count);
+    Ok(unset.iter().filter_map(|&name| Some((name.into(), meant(name)?.into()))).collect())
 }
 
 /// Replaces every occurrence, as plain text, unless the result would be longer than `limit`.

@@ -1,0 +1,336 @@
+//! The slips of MAD-X.
+
+use std::rc::Rc;
+
+use madc_grammar::language::Language;
+use madc_grammar::source::{Span, readable};
+use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Finding, Lint, guess, spelling};
+use crate::index::{Index, Occurrence, Role, Space, Timing};
+use crate::{Project, Workspace};
+
+/// Commands set these.
+const RESULTS: [&str; 6] = ["twiss_tol", "tar", "corrmax", "corrlim", "da_min", "da_mean"];
+/// `->` reads these too.
+const OWNERS: [&str; 8] =
+    ["proton", "antiproton", "electron", "positron", "posmuon", "negmuon", "ion", "selected"];
+/// A file of definitions with more unset names than this expects another to set them.
+const FEW: usize = 5;
+const LONGEST_CHAIN: usize = 100;
+
+type Names<'p> = FxHashSet<&'p [u8]>;
+
+/// What the whole project sets.
+#[derive(Default)]
+struct Known<'p> {
+    variables: Names<'p>,
+    /// Each with its class.
+    elements: FxHashMap<&'p [u8], Option<&'p [u8]>>,
+    macros: Names<'p>,
+    /// They may be set, at any time.
+    doubtful: Names<'p>,
+    /// What may fill the holes of `templates`.
+    arguments: Names<'p>,
+    templates: Vec<&'p [Option<u8>]>,
+}
+
+impl<'p> Known<'p> {
+    fn of(project: &'p Project) -> Self {
+        let mut known = Self::default();
+        known.doubtful.extend(CONSTANTS.iter().map(|(name, _)| *name).chain(RESULTS).map(str::as_bytes));
+        for index in project.documents.iter().map(|document| &document.index) {
+            known.templates.extend(index.templates.iter().map(Vec::as_slice));
+            known.elements.reserve(index.statements.len());
+            index.occurrences.iter().for_each(|occurrence| known.add(index, occurrence));
+        }
+        known
+    }
+
+    fn add(&mut self, index: &'p Index, occurrence: &Occurrence) {
+        let (name, statement) = (index.name(occurrence), index.statement(occurrence));
+        match (occurrence.space, occurrence.role) {
+            (Space::Variable, Role::Set) => {
+                self.variables.insert(name);
+                self.doubtful.extend(statement.filter(|each| each.timing == Timing::InMacro).map(|_| name));
+            }
+            (Space::Element, Role::Set) => {
+                let class = statement.and_then(|statement| statement.head).map(|head| &index.symbols[head]);
+                // With two different classes, nothing can be said.
+                self.elements
+                    .entry(name)
+                    .and_modify(|old| *old = old.filter(|_| *old == class))
+                    .or_insert(class);
+            }
+            (Space::Macro, Role::Set) => _ = self.macros.insert(name),
+            (Space::AnyOfMadX, Role::Mention) => _ = self.arguments.insert(name),
+            (space, Role::Set | Role::MaySet) if space.is_madx() => _ = self.doubtful.insert(name),
+            _ => {}
+        }
+    }
+
+    fn fits(&self, template: &[Option<u8>], name: &[u8]) -> bool {
+        let fills = |part: &[u8]| self.arguments.contains(part) || part.iter().all(u8::is_ascii_digit);
+        match template {
+            [] => name.is_empty(),
+            [Some(byte), rest @ ..] => name.first() == Some(byte) && self.fits(rest, &name[1..]),
+            [None, rest @ ..] => {
+                (1..=name.len()).any(|cut| fills(&name[..cut]) && self.fits(rest, &name[cut..]))
+            }
+        }
+    }
+
+    fn may_be_set(&self, name: &[u8]) -> bool {
+        // MAD may write `_` for `.`.
+        let from_mad =
+            || Vec::from_iter(name.iter().map(|&byte| if b".$".contains(&byte) { b'_' } else { byte }));
+        self.doubtful.contains(name)
+            || self.doubtful.contains(&from_mad()[..])
+            || self.templates.iter().any(|template| self.fits(template, name))
+    }
+
+    fn has_element(&self, name: &[u8]) -> bool {
+        // Commands make these: the ends of sequences, and slices.
+        let is_made = || {
+            name.contains(&b'$') || name.windows(2).any(|pair| pair == b"..") || name.starts_with(b"drift_")
+        };
+        self.elements.contains_key(name)
+            || dictionary::keyword(name).is_some()
+            || dictionary::is_beam(name)
+            || OWNERS.iter().any(|owner| owner.as_bytes() == name)
+            || is_made()
+            || self.may_be_set(name)
+    }
+
+    fn base_class(&self, name: &'p [u8]) -> Option<&'p [u8]> {
+        let mut chain =
+            std::iter::successors(Some(name), |name| *self.elements.get(name)?).take(LONGEST_CHAIN);
+        chain.find(|name| matches!(dictionary::keyword(name), Some(Keyword::Class(_))))
+    }
+}
+
+struct Checker<'p> {
+    project: &'p Project,
+    known: Known<'p>,
+    /// All that sets names can be seen, so what is not set is not set at all.
+    is_complete: bool,
+    /// The variables that are read, and that nothing sets.
+    unset: Vec<&'p [u8]>,
+    reads: FxHashMap<&'p [u8], usize>,
+    set_so_far: Names<'p>,
+    /// Each name is reported once.
+    told: FxHashSet<(Space, &'p [u8])>,
+    /// Pairs of a head and an attribute that have been looked at.
+    checked: FxHashSet<(&'p [u8], &'p [u8])>,
+    visited: Vec<bool>,
+    found: Vec<Finding>,
+}
+
+pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
+    let (known, indices) = (Known::of(project), || project.documents.iter().map(|document| &document.index));
+    let mut reads = FxHashMap::default();
+    for index in indices() {
+        let is_read = |each: &&Occurrence| each.space == Space::Variable && each.role != Role::Set;
+        for occurrence in index.occurrences.iter().filter(is_read) {
+            *reads.entry(index.name(occurrence)).or_default() += 1;
+        }
+    }
+    let unset = Vec::from_iter(
+        reads.keys().copied().filter(|name| !known.variables.contains(name) && !known.may_be_set(name)),
+    );
+    let root = &project.documents[0];
+    let is_small_script =
+        unset.len() <= FEW && root.path.extension().is_none_or(|end| end.eq_ignore_ascii_case("madx"));
+    let is_job = root.language != Language::MadX || indices().any(|index| index.is_job) || is_small_script;
+    let mut checker = Checker {
+        project,
+        known,
+        is_complete: is_job && indices().all(|index| !index.hides_madx_names),
+        unset,
+        reads,
+        set_so_far: Names::default(),
+        told: FxHashSet::default(),
+        checked: FxHashSet::default(),
+        visited: vec![false; project.documents.len()],
+        found: Vec::new(),
+    };
+    checker.check_loads(workspace);
+    checker.walk(0);
+    checker.found
+}
+
+impl<'p> Checker<'p> {
+    fn report(&mut self, document: usize, lint: Lint, span: Span, message: String) {
+        self.found.push(Finding {
+            lint,
+            document: Rc::clone(&self.project.documents[document]),
+            span,
+            message,
+        });
+    }
+
+    fn check_loads(&mut self, workspace: &Workspace<'_>) {
+        let documents = &self.project.documents;
+        let writes_files = documents.iter().any(|each| {
+            ["system", "save", "assign", "knobfile", "copyfile"]
+                .iter()
+                .any(|word| each.index.symbols.contains(word.as_bytes()))
+        });
+        for (position, (document, targets)) in documents.iter().zip(&self.project.targets).enumerate() {
+            for (load, _) in document.index.loads.iter().zip(targets).filter(|(_, target)| target.is_none()) {
+                self.is_complete &= load.kind == crate::index::LoadKind::Module;
+                let exists = workspace.places(load, document, &documents[0]).iter().any(|path| path.exists());
+                // The job may write the file, or link its folder, before it calls it.
+                let start = load
+                    .name
+                    .split(|&byte| byte == b'/')
+                    .find(|part| !part.starts_with(b".") && !part.is_empty());
+                let is_named_elsewhere =
+                    || documents.iter().any(|each| is_named_outside_loads(each, start.unwrap_or_default()));
+                if document.language == Language::MadX && !exists && !(writes_files && is_named_elsewhere()) {
+                    self.report(
+                        position,
+                        Lint::MissingFile,
+                        load.span,
+                        format!("there is no file {}", readable(&load.name)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// In the order in which the statements run.
+    fn walk(&mut self, position: usize) {
+        if std::mem::replace(&mut self.visited[position], true) {
+            return;
+        }
+        let index = &self.project.documents[position].index;
+        let mut loads = index.loads.iter().zip(&self.project.targets[position]).peekable();
+        // An assignment takes effect after its right side has been read.
+        let mut assigned: Option<&Occurrence> = None;
+        for occurrence in &index.occurrences {
+            let done = assigned.take_if(|target| target.statement != occurrence.statement);
+            self.set_so_far.extend(done.map(|target| index.name(target)));
+            while let Some((_, target)) = loads.next_if(|(load, _)| load.span.start < occurrence.span.start) {
+                target.iter().for_each(|&target| self.walk(target));
+            }
+            match (occurrence.space, occurrence.role) {
+                (Space::Variable, Role::Set) => assigned = Some(occurrence),
+                (Space::Variable, Role::Read | Role::DeferredRead) => {
+                    self.check_variable(position, occurrence, assigned)
+                }
+                (Space::Element | Space::Macro | Space::Command, Role::Read | Role::DeferredRead) => {
+                    self.check_thing(position, occurrence);
+                }
+                (Space::Attribute, _) => self.check_attribute(position, occurrence),
+                _ => {}
+            }
+        }
+        self.set_so_far.extend(assigned.map(|target| index.name(target)));
+        loads.flat_map(|(_, target)| *target).for_each(|target| self.walk(target));
+    }
+
+    fn check_variable(&mut self, position: usize, occurrence: &Occurrence, assigned: Option<&Occurrence>) {
+        let index = &self.project.documents[position].index;
+        let (name, statement) = (index.name(occurrence), index.statement(occurrence));
+        if self.set_so_far.contains(name) || self.told.contains(&(Space::Variable, name)) {
+            return;
+        }
+        let (shown, is_set) = (readable(name), self.known.variables.contains(name));
+        let (lint, message) = if is_set {
+            // `n = n + 1` starts a count from zero.
+            let is_count = assigned.is_some_and(|target| target.name == occurrence.name);
+            let runs_now =
+                occurrence.role == Role::Read && statement.is_some_and(|each| each.timing < Timing::InLoop);
+            if !(self.is_complete && runs_now) || is_count || self.known.may_be_set(name) {
+                return;
+            }
+            (
+                Lint::ReadBeforeSet,
+                format!("`{shown}` is read here before it is set, so it is 0; `:=` would read it later"),
+            )
+        } else if self.known.may_be_set(name) {
+            self.set_so_far.insert(name);
+            return;
+        } else {
+            let reads = |name: &[u8]| self.reads.get(name).copied().unwrap_or_default();
+            let meant =
+                spelling::likely_meant(name, &self.unset, self.known.variables.iter().copied(), reads);
+            let is_lone = spelling::stands_alone(name, &self.unset)
+                && (self.unset.len() <= FEW || occurrence.role == Role::Read);
+            let lint = match meant {
+                Some(_) if self.is_complete || self.unset.len() <= FEW => Lint::MisspeltVariable,
+                _ if is_lone && self.is_complete => Lint::UnsetVariable,
+                _ => Lint::UnsetStrength,
+            };
+            (lint, format!("`{shown}` is set nowhere, so it is 0{}", guess(meant)))
+        };
+        self.told.insert((Space::Variable, name));
+        self.report(position, lint, occurrence.span, message);
+    }
+
+    fn check_thing(&mut self, position: usize, occurrence: &Occurrence) {
+        let name = self.project.documents[position].index.name(occurrence);
+        let (known, shown) = (&self.known, readable(name));
+        let (lint, noun, meant) = match occurrence.space {
+            Space::Command => {
+                let message = format!("madc does not have the command `{shown}`");
+                return self.report(position, Lint::UnsupportedCommand, occurrence.span, message);
+            }
+            Space::Macro if known.macros.contains(name) || known.may_be_set(name) => return,
+            Space::Macro => {
+                (Lint::UnknownMacro, "macro", spelling::nearest(name, known.macros.iter().copied()))
+            }
+            _ if known.has_element(name) || self.told.contains(&(Space::Element, name)) => return,
+            _ => {
+                // Only a keyword is a safe guess while some elements cannot be seen.
+                let keywords = dictionary::keywords().map(|(keyword, _)| keyword.as_bytes());
+                let elements = known.elements.keys().copied().take_while(|_| self.is_complete);
+                (
+                    Lint::UnknownElement,
+                    "element, class or sequence",
+                    spelling::nearest(name, keywords.chain(elements)),
+                )
+            }
+        };
+        let is_keyword = meant.is_some_and(|meant| meant.len() > FEW && dictionary::keyword(meant).is_some());
+        if self.told.insert((occurrence.space, name)) && (self.is_complete || is_keyword) {
+            self.report(
+                position,
+                lint,
+                occurrence.span,
+                format!("there is no {noun} `{shown}`{}", guess(meant)),
+            );
+        }
+    }
+
+    fn check_attribute(&mut self, position: usize, occurrence: &Occurrence) {
+        let index = &self.project.documents[position].index;
+        let Some(head) = index.statement(occurrence).and_then(|statement| statement.head) else { return };
+        let (head, name) = (&index.symbols[head], index.name(occurrence));
+        if self.checked.contains(&(head, name)) {
+            return;
+        }
+        let class = self.known.base_class(head).unwrap_or_default();
+        let attributes =
+            || dictionary::class_attributes(class).into_iter().flatten().map(|each| each.name.as_bytes());
+        if class.is_empty()
+            || attributes().any(|known| known == name)
+            || class == b"matrix" && name.starts_with(b"tm")
+        {
+            self.checked.insert((head, name));
+            return;
+        }
+        let meant = guess(spelling::nearest(name, attributes()));
+        let message = format!("a {} has no attribute `{}`{meant}", readable(class), readable(name));
+        self.report(position, Lint::UnknownAttribute, occurrence.span, message);
+    }
+}
+
+fn is_named_outside_loads(document: &crate::Document, name: &[u8]) -> bool {
+    let is_in_load = |at: usize| {
+        document.index.loads.iter().any(|load| (load.span.start..load.span.end).contains(&(at as u32)))
+    };
+    memchr::memmem::find_iter(&document.text, name).any(|at| !is_in_load(at))
+}

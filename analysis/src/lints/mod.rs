@@ -1,0 +1,164 @@
+//! Slips that a compiler cannot see in one statement.
+
+mod lua;
+mod madx;
+mod spelling;
+
+use std::path::Path;
+use std::rc::Rc;
+
+use madc_grammar::diagnostic::{Diagnostic, Problem};
+use madc_grammar::language::Language;
+use madc_grammar::source::{SourceMap, Span, readable};
+
+pub use self::spelling::likely_meant;
+use crate::words::{self, Kind};
+use crate::{Document, Workspace};
+
+/// Nobody reads more of one file.
+const MOST_FINDINGS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lint {
+    MisspeltVariable,
+    UnsetVariable,
+    /// Off unless asked for: lattices leave hundreds unset on purpose.
+    UnsetStrength,
+    ReadBeforeSet,
+    UnknownElement,
+    UnknownAttribute,
+    UnknownMacro,
+    MissingFile,
+    UnsupportedCommand,
+    UnsetGlobal,
+    UnknownMember,
+}
+
+impl Lint {
+    /// In the order of the variants.
+    pub const NAMES: [&str; 11] = [
+        "misspelt-variable",
+        "unset-variable",
+        "unset-strength",
+        "read-before-set",
+        "unknown-element",
+        "unknown-attribute",
+        "unknown-macro",
+        "missing-file",
+        "unsupported-command",
+        "unset-global",
+        "unknown-member",
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    pub fn is_on_by_default(self) -> bool {
+        self != Self::UnsetStrength
+    }
+}
+
+#[derive(Clone)]
+pub struct Finding {
+    pub lint: Lint,
+    pub document: Rc<Document>,
+    pub span: Span,
+    pub message: String,
+}
+
+impl Finding {
+    fn is_same_as(&self, other: &Self) -> bool {
+        self.span == other.span && self.document.identity == other.document.identity
+    }
+
+    /// As warnings, without those that comments silence, or that the compiler has `said` something about. All must
+    /// be in the same document.
+    pub fn place_all(findings: &[Self], said: &[Diagnostic]) -> Vec<(Lint, Diagnostic)> {
+        let (Some(Self { document, .. }), mut sources) = (findings.first(), SourceMap::default()) else {
+            return Vec::new();
+        };
+        if sources.add(document.path.display().to_string(), None, document.text[..].into(), None).is_err() {
+            return Vec::new();
+        }
+        let silences = silences(document);
+        let is_silenced = |finding: &Self| {
+            let fits = |name: &str| name == finding.lint.name() || name == "all";
+            silences
+                .iter()
+                .any(|(name, span)| fits(name) && (span.start..=span.end).contains(&finding.span.start))
+        };
+        let place = |each: &Self| (each.lint, Problem::warning(each.span, &each.message).place(&sources));
+        let taken = || {
+            said.iter()
+                .filter_map(|each| each.labels.first())
+                .filter(|label| document.path == Path::new(&label.file))
+        };
+        let is_new = |finding: &&Self| taken().all(|label| !label.bytes.contains(&finding.span.start));
+        findings
+            .iter()
+            .filter(is_new)
+            .filter(|finding| !is_silenced(finding))
+            .take(MOST_FINDINGS)
+            .map(place)
+            .collect()
+    }
+}
+
+/// `madc: allow(a, b)` holds for its line, or if it stands alone, for the next. `allow-file` holds throughout.
+fn silences(document: &Document) -> Vec<(String, Span)> {
+    const MARK: &str = "madc: allow";
+    let (text, mut found) = (&document.text[..], Vec::new());
+    if memchr::memmem::find(text, MARK.as_bytes()).is_none() {
+        return found;
+    }
+    for comment in
+        words::words(text, words::whole(text), document.language).filter(|word| word.kind == Kind::Comment)
+    {
+        let written = readable(comment.text);
+        let Some((extent, rest)) = written.split_once(MARK).and_then(|(_, rest)| rest.split_once('(')) else {
+            continue;
+        };
+        let mut span = words::line_around(text, comment.span.start as usize);
+        if extent == "-file" {
+            span = words::whole(text);
+        } else if words::code(text, Span::new(span.start, comment.span.start), document.language)
+            .next()
+            .is_none()
+        {
+            let next =
+                words::code(text, Span::new(comment.span.end, text.len() as u32), document.language).next();
+            span = next.map_or(span, |word| words::line_around(text, word.span.start as usize));
+        }
+        let names = rest.split(')').next().unwrap_or_default().split(',');
+        found.extend(names.map(|name| (name.trim().to_string(), span)));
+    }
+    found
+}
+
+/// The slips in a document, and in the MAD-X that it loads. Where several jobs load it, only those that all have.
+/// `is_provided` says of a global that something outside the analysis sets it.
+pub fn findings(
+    workspace: &mut Workspace<'_>,
+    document: &Rc<Document>,
+    is_provided: &dyn Fn(&[u8]) -> bool,
+) -> Vec<Finding> {
+    let own = workspace.project(document);
+    let mut found = Vec::new();
+    if document.language != Language::MadX {
+        found = lua::findings(workspace, &own, is_provided);
+    }
+    if own.documents.iter().any(|each| each.language == Language::MadX) {
+        let projects = workspace.projects_around(document);
+        let mut each = projects.iter().map(|project| madx::findings(workspace, project));
+        let mut shared = each.next().unwrap_or_default();
+        each.for_each(|others| shared.retain(|finding| others.iter().any(|other| other.is_same_as(finding))));
+        found.extend(shared.into_iter().filter(|finding| own.position(&finding.document).is_some()));
+    }
+    found.sort_by_key(|finding| (own.position(&finding.document), finding.span.start));
+    found
+}
+
+fn guess(meant: Option<&[u8]>) -> String {
+    meant.map_or(String::new(), |name| format!("; did you mean `{}`?", readable(name)))
+}

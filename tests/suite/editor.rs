@@ -1,0 +1,226 @@
+//! The language server, through its protocol. `tests/peers/` has Neovim drive it too.
+
+use std::io::BufReader;
+use std::process::{Child, ChildStdin, ChildStdout, Stdio};
+
+use lsp_server::{ErrorCode, Message, Notification, Request};
+use serde_json::{Value, json};
+
+use crate::support::{Folder, assert_contains, repository};
+
+struct Editor {
+    folder: Folder,
+    server: Child,
+    input: ChildStdin,
+    output: BufReader<ChildStdout>,
+}
+
+impl Drop for Editor {
+    fn drop(&mut self) {
+        let _ = (self.server.kill(), self.server.wait());
+    }
+}
+
+impl Editor {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Folder::with(files);
+        let mut server =
+            folder.command(&["lsp"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (input, output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+        let mut editor = Self { folder, server, input, output };
+        editor.request("initialize", json!({ "rootUri": editor.uri(""), "capabilities": {} })).unwrap();
+        editor.tell("initialized", json!({}));
+        editor
+    }
+
+    fn uri(&self, name: &str) -> String {
+        format!("file://{}", self.folder.path("").canonicalize().unwrap().join(name).display())
+    }
+
+    fn tell(&mut self, method: &str, parameters: Value) {
+        Message::from(Notification::new(method.into(), parameters)).write(&mut self.input).unwrap();
+    }
+
+    fn request(&mut self, method: &str, parameters: Value) -> Result<Value, String> {
+        Message::from(Request::new(1.into(), method.into(), parameters)).write(&mut self.input).unwrap();
+        loop {
+            if let Message::Response(response) = Message::read(&mut self.output).unwrap().unwrap() {
+                let error = response.response_result.as_ref().err();
+                assert!(error.is_none_or(|error| error.code != ErrorCode::InternalError as i32), "{method}");
+                return response.response_result.map_err(|error| error.message);
+            }
+        }
+    }
+
+    /// Waits for those of this version of a file.
+    fn diagnostics(&mut self, name: &str, version: u32) -> Vec<Value> {
+        loop {
+            if let Message::Notification(note) = Message::read(&mut self.output).unwrap().unwrap()
+                && (note.params["uri"] == self.uri(name) && note.params["version"] == version)
+            {
+                return note.params["diagnostics"].as_array().unwrap().clone();
+            }
+        }
+    }
+
+    fn open(&mut self, name: &str, text: &str) -> Vec<Value> {
+        self.tell(
+            "textDocument/didOpen",
+            json!({ "textDocument": { "uri": self.uri(name), "version": 0, "text": text } }),
+        );
+        self.diagnostics(name, 0)
+    }
+
+    fn change(&mut self, name: &str, version: u32, [from, to]: [[usize; 2]; 2], text: &str) -> Vec<Value> {
+        let change = json!({ "range": { "start": position(from), "end": position(to) }, "text": text });
+        let about = json!({ "uri": self.uri(name), "version": version });
+        self.tell("textDocument/didChange", json!({ "textDocument": about, "contentChanges": [change] }));
+        self.diagnostics(name, version)
+    }
+
+    fn ask(&mut self, question: &str, name: &str, at: [usize; 2], new: &str) -> Result<Value, String> {
+        let parameters =
+            json!({ "textDocument": { "uri": self.uri(name) }, "position": position(at), "newName": new });
+        self.request(&format!("textDocument/{question}"), parameters)
+    }
+
+    /// As `file:line:column`, counted from 0.
+    fn places(&mut self, question: &str, name: &str, at: [usize; 2]) -> Vec<String> {
+        let brief = |each: &Value| {
+            let (file, start) =
+                (each["uri"].as_str().unwrap().rsplit('/').next().unwrap(), &each["range"]["start"]);
+            format!("{file}:{}:{}", start["line"], start["character"])
+        };
+        self.ask(question, name, at, "").unwrap().as_array().unwrap().iter().map(brief).collect()
+    }
+
+    fn hover(&mut self, name: &str, at: [usize; 2]) -> String {
+        self.ask("hover", name, at, "").unwrap()["contents"]["value"].as_str().unwrap().into()
+    }
+
+    /// At the end of a text.
+    fn completions(&mut self, name: &str, text: &str) -> Vec<String> {
+        self.open(name, text);
+        let found = self.ask("completion", name, [usize::from(u16::MAX), 0], "").unwrap();
+        found["items"].as_array().unwrap().iter().map(|item| item["label"].as_str().unwrap().into()).collect()
+    }
+}
+
+fn position([line, character]: [usize; 2]) -> Value {
+    json!({ "line": line, "character": character })
+}
+
+const JOB: &str = "call, file = 'ring.seq';\nbase = 0.1; kf := 3 * base - sqrt(0);\nuse, sequence = ring;\ntwiss, range = QF/#e;";
+const RING: &str = "mq: quadrupole, l = 2, k1 = 1;\n/* é😀 */ qf: mq, k1 := KF;\nring: sequence, l = 9; qf, at = 3; endsequence;";
+
+#[test]
+fn madx_is_followed_across_files_in_any_case() {
+    let mut editor = Editor::with(&[("job.madx", JOB), ("ring.seq", RING)]);
+    assert_eq!(editor.open("ring.seq", RING), [Value::Null; 0]);
+    assert_eq!(editor.places("definition", "ring.seq", [1, 24]), ["job.madx:1:12"]);
+    assert_eq!(
+        editor.places("references", "ring.seq", [1, 10]),
+        ["job.madx:3:15", "ring.seq:1:10", "ring.seq:2:23"]
+    );
+    let renamed = editor.ask("rename", "ring.seq", [1, 10], "focus").unwrap();
+    assert_eq!(renamed["changes"][editor.uri("job.madx")][0]["range"]["end"], position([3, 17]));
+    assert_contains(&editor.ask("rename", "ring.seq", [1, 10], "MQ").unwrap_err(), &["in use"]);
+    assert_contains(&editor.ask("rename", "ring.seq", [1, 10], "a; b").unwrap_err(), &["cannot be a name"]);
+    assert_contains(
+        &editor.hover("ring.seq", [1, 10]),
+        &["qf: mq: quadrupole", "k1 := KF", "l = 2  ! ring.seq:1"],
+    );
+    assert_contains(&editor.hover("ring.seq", [1, 25]), &["kf := 3 * base", "job.madx:2", "value is 0.3"]);
+    assert_contains(&editor.hover("ring.seq", [1, 18]), &["[1/m²]"]);
+    editor.open("job.madx", JOB);
+    assert_contains(
+        &editor.hover("job.madx", [3, 2]),
+        &["closed orbit", "`betx`, `bety`: beta function [m]"],
+    );
+    assert_eq!(editor.places("definition", "job.madx", [0, 16]), ["ring.seq:0:0"]);
+}
+
+#[test]
+fn an_unsaved_edit_shows_in_the_other_file() {
+    let mut editor = Editor::with(&[("job.madx", JOB), ("ring.seq", RING)]);
+    editor.open("ring.seq", RING);
+    editor.open("job.madx", JOB);
+    assert_eq!(editor.change("job.madx", 1, [[1, 14], [1, 14]], "f"), [Value::Null; 0]);
+    let found = editor.diagnostics("ring.seq", 0);
+    assert_eq!(
+        (&found[0]["code"], &found[0]["range"]["start"]),
+        (&json!("misspelt-variable"), &position([1, 24]))
+    );
+    assert_eq!(editor.change("ring.seq", 1, [[1, 26], [1, 26]], "F"), [Value::Null; 0]);
+}
+
+#[test]
+fn lua_is_followed_through_scopes_and_modules() {
+    let module = "local M = {}\nfunction M.area(r) return r * r end\nreturn M";
+    let main = "local shapes = require 'shapes'\nlocal r = shapes.area(2)\ndo local r = 1 print(r) end\nprint(r, MADX.kf)\nMADX:load 'job.madx'";
+    let mut editor =
+        Editor::with(&[("shapes.lua", module), ("main.mad", main), ("job.madx", JOB), ("ring.seq", RING)]);
+    editor.open("main.mad", main);
+    assert_eq!(editor.places("definition", "main.mad", [1, 18]), ["shapes.lua:1:11"]);
+    assert_eq!(editor.places("references", "main.mad", [3, 6]), ["main.mad:1:6", "main.mad:3:6"]);
+    assert_eq!(editor.places("definition", "main.mad", [3, 15]), ["job.madx:1:12"]);
+    assert_contains(&editor.ask("rename", "main.mad", [3, 6], "print").unwrap_err(), &["in use"]);
+    editor.open("shapes.lua", module);
+    assert_eq!(editor.places("references", "shapes.lua", [1, 12]).len(), 2);
+}
+
+#[test]
+fn half_typed_text_is_completed() {
+    let mut editor = Editor::with(&[("ring.seq", RING), ("shapes.lua", "return { area = 1 }")]);
+    for (name, text, expected) in [
+        ("a.madx", "call, file = 'ring.seq';\nq2: qf, k1", &["k1", "k1s"][..]),
+        ("b.madx", "twiss, bet", &["beta0", "betx", "bety"]),
+        ("c.madx", "call, file = 'ring.seq'; use, sequence = ri", &["ring"]),
+        ("d.madx", "knob.a = 1; x = 2 * (KN", &["knob.a"]),
+        ("e.madx", "twis", &["twiss"]),
+        ("f.madx", "! twis", &[]),
+        ("g.mad", "local element in MAD\nlocal q = element.quad", &["quadrupole"]),
+        ("h.mad", "local shapes = require 'shapes'\nif shapes then\nprint(shapes.", &["area"]),
+        ("i.mad", "local function f(length)\n  return leng", &["length"]),
+        ("j.lua", "x = string.for", &["format"]),
+    ] {
+        assert_eq!(editor.completions(name, text), expected, "{text}");
+    }
+    let in_class =
+        editor.completions("k.mad", "local quadrupole in MAD.element\nq = quadrupole 'q' { l = 1, k");
+    assert!(in_class.contains(&"k1".to_string()), "{in_class:?}");
+}
+
+#[test]
+fn typing_and_deleting_at_random_causes_no_fault() {
+    const KEYS: &str = "; , = := : ( ) { } \" ' \n \r ! /* */ -- [[ ]] \\ -> => . .. é 😀 end if function macro line call, exec, @ local x 1e";
+    let keys = Vec::from_iter(KEYS.split(' ').chain([" ", ""]));
+    let questions = [
+        "hover",
+        "completion",
+        "definition",
+        "references",
+        "rename",
+        "documentSymbol",
+        "semanticTokens/full",
+    ];
+    let (mut editor, mut rng, mut reported) = (Editor::with(&[]), fastrand::Rng::with_seed(21), 0);
+    for sample in
+        ["examples/ring.madx", "tests/scripts/madx/macros.madx", "examples/lambdas.mad", "examples/sieve.lua"]
+    {
+        let (name, text) =
+            (sample.rsplit('/').next().unwrap(), std::fs::read_to_string(repository(sample)).unwrap());
+        for version in 0..crate::differential::program_count() as u32 / 5 {
+            if version % 10 == 0 {
+                editor.open(name, &text);
+            }
+            let from = [rng.usize(..=text.lines().count()), rng.usize(..50)];
+            let to = [from[0] + usize::from(rng.usize(..8) == 0), from[1] + rng.usize(..3).pow(3)];
+            reported += editor.change(name, version + 1, [from, to], rng.choice(&keys).unwrap()).len();
+            for question in questions {
+                let _ = editor.ask(question, name, [from[0], from[1] + rng.usize(..3)], "other");
+            }
+        }
+    }
+    assert!(reported > 100);
+}
