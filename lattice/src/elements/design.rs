@@ -16,6 +16,8 @@ pub(crate) enum Class {
     /// A drift with a frame and an aperture.
     Pipe,
     Magnet,
+    /// One above an octupole, which the code PTC has no scheme of its own for.
+    HigherMagnet,
     Bend {
         rectangular: bool,
     },
@@ -70,7 +72,8 @@ impl Design {
         let class = match name {
             "marker" => Class::Marker,
             "sbend" | "rbend" => Class::Bend { rectangular: name == "rbend" },
-            "quadrupole" | "sextupole" | "octupole" | "decapole" | "dodecapole" => Class::Magnet,
+            "quadrupole" | "sextupole" | "octupole" => Class::Magnet,
+            "decapole" | "dodecapole" => Class::HigherMagnet,
             "kicker" | "tkicker" | "hkicker" | "vkicker" => Class::Kicker { vertical: name == "vkicker" },
             "multipole" => Class::Multipole,
             "solenoid" => Class::Solenoid,
