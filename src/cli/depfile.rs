@@ -43,7 +43,7 @@ pub fn write<'a>(path: &Path, rules: impl IntoIterator<Item = (&'a Path, &'a [Pa
     for (target, sources) in rules {
         let sources =
             sources.iter().map(|source| escaped(&relative(source, &home))).collect::<Outcome<Vec<_>>>()?;
-        text += &format!("{}: {}\n", escaped(target)?, sources.join(" "));
+        text += &format!("{}: {}\n", escaped(&relative(target, &home))?, sources.join(" "));
         all.extend(sources);
     }
     text.extend(all.into_iter().map(|source| source + ":\n"));

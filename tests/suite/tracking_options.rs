@@ -127,3 +127,15 @@ fn settings_without_effect_are_named() {
         run("a.madx", &(RING.replace("CASE_ELEMENTS", elements) + job)).ends(status, &[message]);
     }
 }
+
+#[test]
+fn what_a_run_cannot_act_on_is_named() {
+    let job = |commands: &str| {
+        let program =
+            RING.replace("CASE_ELEMENTS", "") + &format!("track, onepass; start; {commands} endtrack;");
+        run("a.madx", &program)
+    };
+    job("run, ffile = -2;").fails(&["`ffile` cannot be negative"]);
+    job("run, maxaper = {0.1, -1};").fails(&["`maxaper` cannot be negative"]);
+    job("observe, place = qf/qd; run;").ends(0, &["`observe` takes one place"]);
+}
