@@ -203,6 +203,22 @@ class Bench:
             limit = milliseconds / 1e3 / statistics.median(check.seconds)
             self.table.row(f"lhc.seq: {work}, within {milliseconds} ms", "`check`", result, check, limit)
 
+    def library(self) -> None:
+        """The programs time themselves, and are the same for both. MAD-NG runs each once."""
+        for name, work, limit in (
+            ("lhc_first_twiss", "the first LHC twiss", 1 / 20),
+            ("lhc_twiss", "a further one, after a knob change", 1 / 20),
+            ("lhc_match", "a match of its tunes", 1 / 20),
+            ("lhc_track", "128 particles, 20 turns", 1 / 20),
+            ("complex_loop", "complex arithmetic", 1),
+            ("matrix_loop", "6 by 6 matrices", 1),
+        ):
+            script = REPOSITORY / f"benches/programs/library/{name.replace('_first', '')}.mad"
+            words = [script, "first"] if "first" in name else [script]
+            ours = side_by_side([Command([*ONE_CORE, MADC, *words], self.lhc, True)], 3)[0]
+            seconds, output = run_once(Command([self.peers / "madng", "-q", *words], self.lhc, True))
+            self.table.row(work, "MAD-NG 1.1", ours, Result([seconds], None, output), limit)
+
     def scan(self) -> None:
         words = [
             "scan",
@@ -332,6 +348,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.xsuite,
     Bench.python,
     Bench.editor,
+    Bench.library,
     Bench.scan,
     Bench.lambdas,
     Bench.unrolling,

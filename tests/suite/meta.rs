@@ -179,3 +179,10 @@ fn every_script_survives_the_trip_through_tables() {
     }
     assert!(compared > 10);
 }
+
+#[test]
+fn a_tree_whose_file_is_no_string_is_refused_in_words() {
+    let code =
+        "local c = require 'mad.compiler' local tree = c.parse 'x = 1' tree.file = {} c.bytecode(tree)";
+    Folder::new().run(&["run", "-e", code]).fails(&["(command line):1: the `file` of a tree"]);
+}

@@ -124,3 +124,12 @@ fn an_error_in_a_finalizer_is_shown() {
         "getmetatable(newproxy(true)).__gc = function() error 'late' end collectgarbage() print 'on'";
     assert_eq!(run("t.lua", source).ends(0, &["ERROR in finalizer: t.lua:1: late"]).stdout, "on\n");
 }
+
+#[test]
+fn an_imaginary_literal_brings_its_arithmetic() {
+    let folder = Folder::with(&[("a.mad", "print(2i * 3 + 1, 5LL + 1)")]);
+    folder.madc("build --strip a.mad").ok();
+    for program in ["a.mad", "a.ljbc"] {
+        folder.madc(program).prints("1+6i\t6LL\n");
+    }
+}
