@@ -178,3 +178,8 @@ fn a_bare_attribute_ends_a_list_of_numbers() {
         readtable, file = t, table = back; printf, text = \"%g\", value = table(back, deltap);";
     crate::support::run("a.madx", job).prints("0.001\n");
 }
+
+#[test]
+fn a_list_without_a_value_is_an_error() {
+    crate::support::run("a.madx", "m: multipole, knl=,tilt=1;").fails(&["a.madx:1:"]);
+}

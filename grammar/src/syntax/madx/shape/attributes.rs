@@ -215,8 +215,8 @@ impl Shaper<'_> {
 
     /// The list goes on up to the next attribute or flag.
     fn unbraced_numbers(&mut self, owner: Owner) -> Result {
-        let mut end = self.at;
-        while end < self.items.len() && (end == self.at || !self.ends_numbers(owner, end)) {
+        let (mut end, has_entry) = (self.at, self.word(0) != Word::Attribute);
+        while end < self.items.len() && (end == self.at && has_entry || !self.ends_numbers(owner, end)) {
             end += 1;
         }
         // Without braces, the grammar would take a bare attribute for one more entry.
