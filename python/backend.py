@@ -27,7 +27,7 @@ __all__ = [
 ]
 
 # maturin looks for a folder of this name.
-SCRIPTS = Path("madc.data/scripts")
+SCRIPTS = Path("madc._native.data/scripts")
 
 
 def add_command(settings: dict[str, Any] | None) -> dict[str, Any]:
