@@ -7,6 +7,7 @@ pub mod index;
 pub mod lints;
 pub mod queries;
 pub mod recovery;
+mod templates;
 mod words;
 mod workspace;
 

@@ -93,11 +93,13 @@ fn mendings(text: &[u8], at: usize, language: Language) -> Vec<(Span, String)> {
     all
 }
 
-/// In MAD-X. The head of a block goes with all of its body, as the two make no sense apart.
+/// In MAD-X. The head of a block goes with its body and its later arms, which make no sense apart.
 fn statement_around(text: &[u8], at: Pos) -> Span {
     let (mut start, mut depth, mut has_block) = (0, 0, false);
     let mut last_sign = b' ';
-    for word in words::code(text, words::whole(text), Language::MadX) {
+    let mut all = words::code(text, words::whole(text), Language::MadX).peekable();
+    while let Some(word) = all.next() {
+        let has_next_arm = all.peek().is_some_and(|next| next.is("else") || next.is("elseif"));
         let (sign, is_before) =
             (if word.kind == Kind::Sign { word.text[0] } else { b' ' }, word.span.end <= at);
         let opens_block = sign == b'{' && last_sign != b'=';
@@ -108,7 +110,7 @@ fn statement_around(text: &[u8], at: Pos) -> Span {
             b'}' if depth == 0 => {
                 return Span::new(start, if word.span.start > at { word.span.start } else { word.span.end });
             }
-            b'}' if depth == 1 && has_block => return Span::new(start, word.span.end),
+            b'}' if depth == 1 && has_block && !has_next_arm => return Span::new(start, word.span.end),
             b'}' => depth -= 1,
             b';' if !has_block => return Span::new(start, word.span.end),
             _ => {}
@@ -128,11 +130,17 @@ struct Structure {
 
 impl Structure {
     fn of(text: &[u8], part: Span, language: Language) -> Self {
-        let mut found = Self::default();
+        let (mut found, mut awaits_do) = (Self::default(), false);
         for word in words::code(text, part, language) {
             let is_in_brackets = matches!(found.open.last(), Some((_, ")" | "}")));
             match word.text {
                 b"function" if is_in_brackets => found.open.push(("function()", "end")),
+                // The `do` of a loop may be what is missing.
+                b"for" | b"while" => {
+                    awaits_do = true;
+                    found.open.push(("do ", "end"));
+                }
+                b"do" if awaits_do => awaits_do = false,
                 b"function" | b"do" => found.open.push(("do ", "end")),
                 b">" if text[..word.span.start as usize].ends_with(b"=") => found.open.push(("do ", "end")),
                 b"if" => found.open.push(("if 1 then ", "end")),

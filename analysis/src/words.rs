@@ -45,6 +45,11 @@ pub fn is_name_byte(byte: u8, language: Language) -> bool {
     own || byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// MAD may write `_` for the `.` and `$` of a name of MAD-X.
+pub fn spelt_in_mad(name: &[u8]) -> Vec<u8> {
+    name.iter().map(|&byte| if b".$".contains(&byte) { b'_' } else { byte }).collect()
+}
+
 pub fn line_around(text: &[u8], at: usize) -> Span {
     let start = memchr::memrchr2(b'\n', b'\r', &text[..at]).map_or(0, |end| end + 1);
     Span::new(start as Pos, (at + line_length(&text[at..])) as Pos)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::SystemTime;
 
 use madc_grammar::language::Language;
-use madc_grammar::source::{Disk, Files, decode, path_from_bytes};
+use madc_grammar::source::{Disk, Files, Pos, count_line_ends, decode, path_from_bytes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::{Index, Load, LoadKind};
@@ -22,6 +22,8 @@ pub trait Host {
     fn include_folders(&self) -> &[PathBuf];
     /// Of a table of the library, such as `_G` or `MAD.element`, and whether it can have no others.
     fn members(&self, path: &str) -> Option<Rc<(Vec<String>, bool)>>;
+    /// Whether a `pattern` of MAD-X selects a name.
+    fn selects(&self, pattern: &[u8], name: &[u8]) -> bool;
 }
 
 pub struct Document {
@@ -37,6 +39,13 @@ pub struct Document {
     written: Option<SystemTime>,
 }
 
+impl Document {
+    /// From 1.
+    pub fn line_of(&self, place: Pos) -> usize {
+        1 + count_line_ends(&self.text[..place as usize]) as usize
+    }
+}
+
 /// A file and all that it loads, each once, in the order in which they are first loaded.
 pub struct Project {
     pub documents: Vec<Rc<Document>>,
@@ -47,6 +56,16 @@ pub struct Project {
 impl Project {
     pub fn position(&self, document: &Document) -> Option<usize> {
         self.documents.iter().position(|known| known.identity == document.identity)
+    }
+
+    /// Each load of one kind that finds a file, as the positions of its holder and its target.
+    pub fn links(&self, kind: LoadKind) -> Vec<(usize, usize)> {
+        let mut links = Vec::new();
+        for (holder, (document, targets)) in self.documents.iter().zip(&self.targets).enumerate() {
+            let loads = document.index.loads.iter().zip(targets).filter(|(load, _)| load.kind == kind);
+            links.extend(loads.filter_map(|(_, target)| Some((holder, (*target)?))));
+        }
+        links
     }
 }
 
@@ -120,7 +139,7 @@ impl<'h> Workspace<'h> {
             }
             LoadKind::Include => {
                 let further = self.host.include_folders().iter().map(|folder| folder.join(&name));
-                [own.join(&name)].into_iter().chain(further).collect()
+                [own.join(&name), name.clone()].into_iter().chain(further).collect()
             }
             LoadKind::Lattice | LoadKind::File => {
                 let entered = job.index.folders.iter().chain(&holder.index.folders);
@@ -188,6 +207,22 @@ impl<'h> Workspace<'h> {
             }) {
                 found.extend(self.document(&other.path, other.language));
             }
+        }
+        found
+    }
+
+    /// The other files that `@include` joins with this one, in either direction.
+    pub fn scope_sharers(&mut self, document: &Rc<Document>) -> Vec<Rc<Document>> {
+        let mut found = Vec::new();
+        for project in self.projects_around(document) {
+            let links = project.links(LoadKind::Include);
+            let mut joined = Vec::from_iter(project.position(document));
+            while let Some(&(holder, target)) =
+                links.iter().find(|(holder, target)| joined.contains(holder) != joined.contains(target))
+            {
+                joined.push(if joined.contains(&holder) { target } else { holder });
+            }
+            found.extend(joined.iter().skip(1).map(|&position| Rc::clone(&project.documents[position])));
         }
         found
     }

@@ -7,7 +7,7 @@ pub mod memory;
 mod meta;
 pub(crate) mod module_places;
 mod module_search;
-mod natives;
+pub(crate) mod natives;
 pub(crate) mod output;
 mod pieces;
 mod positions;

@@ -169,6 +169,89 @@ fn lua_is_followed_through_scopes_and_modules() {
     assert_eq!(editor.places("references", "shapes.lua", [1, 12]).len(), 2);
 }
 
+/// Asks at the `§` in one of the files.
+fn ask_at_mark(files: &[(&str, &str)], question: &str, new: &str) -> Result<Value, String> {
+    let texts = Vec::from_iter(files.iter().map(|(_, text)| text.replace('§', "")));
+    let plain = Vec::from_iter(files.iter().zip(&texts).map(|((name, _), text)| (*name, &text[..])));
+    let marked = files.iter().position(|(_, text)| text.contains('§')).unwrap();
+    let (name, text) = plain[marked];
+    let mut editor = Editor::with(&plain);
+    editor.open(name, text);
+    editor.ask(question, name, [0, files[marked].1.find('§').unwrap()], new)
+}
+
+#[test]
+fn a_name_of_a_lattice_is_renamed_in_all_its_jobs() {
+    let files = [
+        ("a.madx", "call, file = 'r.seq'; §k = 1;"),
+        ("b.madx", "call, file = 'r.seq'; k = 2;"),
+        ("unrelated.madx", "k = 3;"),
+        ("r.seq", "q: quadrupole, k1 := k;"),
+    ];
+    let edits = ask_at_mark(&files, "rename", "kf").unwrap();
+    let uris = edits["changes"].as_object().unwrap().keys();
+    let mut changed = Vec::from_iter(uris.map(|uri| uri.rsplit('/').next().unwrap()));
+    changed.sort_unstable();
+    assert_eq!(changed, ["a.madx", "b.madx", "r.seq"]);
+    assert_eq!(ask_at_mark(&files, "definition", "").unwrap().as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn renaming_is_refused_where_it_could_change_the_program() {
+    for (name, text, new, cause) in [
+        ("a.madx", "§k.a = 1; m(nn): macro = { value, k.nn; }; exec, m(a);", "z", "built by a macro"),
+        ("a.madx", "§a = 1; m(nn): macro = { value, k.nn; }; exec, m(a);", "z", "built by a macro"),
+        ("a.madx", "§b = 1; m(nn): macro = { value, b + nn; };", "inner", "would replace the `nn`"),
+        ("a.madx", "§b = 1; b: marker; exec, m(b);", "z", "names two things"),
+        ("a.madx", "§betx = 1; value, table(twiss, ip, betx);", "z", "also a column"),
+        ("a.madx", "§s: line = (q); value, table(twiss, s$end, betx);", "z", "part of `s$end`"),
+        ("a.madx", "§q: marker; select, flag = error, pattern = '^Q';", "z", "pattern `^q`"),
+        ("a.madx", "§e = 1;", "z", "a constant"),
+        ("a.madx", "§b = 1;", "true", "cannot be a name"),
+        ("a.mad", "MADX:load 'k.str' print(MADX.§k)", "end", "cannot be a name"),
+        ("a.mad", "MADX:load 'k.str' MADX.z = MADX.§k", "z", "in use"),
+        ("a.mad", "local §x = 1 @include 'uses.mad'", "z", "through `@include`"),
+        ("a.mad", "local t = { §a = 1 } function t:f() return self.a end", "z", "may or may not"),
+        ("a.mad", "§g = 1 print(rawget(_G, 'g'))", "z", "may or may not"),
+        ("a.mad", "math.§pi = 2 * math.pi", "z", "library"),
+        ("a.mad", "local §a = 1\nprint(a a)", "z", "syntax error"),
+    ] {
+        let files = [(name, text), ("k.str", "k = 1;"), ("uses.mad", "print(x)")];
+        assert_contains(&ask_at_mark(&files, "rename", new).expect_err(text), &[cause]);
+    }
+    for (name, text) in [
+        ("a.madx", "§q: marker; select, flag = error, pattern = '^q';"),
+        ("a.madx", "§a = 1; m(nn): macro = { value, nn; }; exec, m(a);"),
+        ("a.mad", "local t = { §a = 1 } local a = t.a"),
+    ] {
+        ask_at_mark(&[(name, text)], "rename", "q2").expect(text);
+    }
+}
+
+#[test]
+fn hover_gives_a_value_only_where_it_is_certain() {
+    let hover = |name, text| {
+        let found = ask_at_mark(&[(name, text), ("b.str", "b.1 = 2;")], "hover", "").unwrap();
+        found["contents"]["value"].as_str().unwrap().to_string()
+    };
+    assert_contains(&hover("a.madx", "call, file = 'b.str'; §a = b.1 + 1;"), &["value is 3"]);
+    assert_contains(&hover("a.madx", "§a := b.1 + 1; call, file = 'b.str';"), &["value is 3"]);
+    for (name, text) in [
+        ("a.madx", "§a = b.1 + 1; call, file = 'b.str';"),
+        ("a.madx", "if (x > 0) { call, file = 'b.str'; } value, §b.1;"),
+        ("a.madx", "§k.a = 1; m(nn): macro = { k.nn = 2; }; exec, m(a);"),
+        ("a.madx", "m(nn): macro = { k.nn = 2; }; exec, m(a); value, §k.a;"),
+        ("a.madx", "§k = 1; setvars, table = t;"),
+        ("a.madx", "value, §tar;"),
+    ] {
+        let said = hover(name, text);
+        assert!(!said.contains("value is") && !said.contains("is 0"), "{text}: {said}");
+    }
+    let changed = hover("a.madx", "§q: quadrupole, k1 = 1; q, k1 = 2; q->l = 3; q, at = 4;");
+    assert_contains(&changed, &["changed by", "q, k1 = 2;", "q->l = 3;"]);
+    assert!(!changed.contains("at = 4"));
+}
+
 #[test]
 fn half_typed_text_is_completed() {
     let mut editor = Editor::with(&[("ring.seq", RING), ("shapes.lua", "return { area = 1 }")]);

@@ -89,6 +89,51 @@ fn globals_and_members_of_the_library() {
 }
 
 #[test]
+fn included_files_share_their_scope() {
+    let folder = Folder::with(&[
+        ("a.mad", "local total = 1\n@include 'i.mad'"),
+        ("i.mad", "print(total)\nprint(totl)"),
+    ]);
+    for file in ["a.mad", "i.mad"] {
+        assert_eq!(found(&folder, file), ["i.mad:2 unset-global"]);
+    }
+}
+
+#[test]
+fn a_lattice_in_mad_has_the_names_of_madx() {
+    let main = "MADX:load 'k.mad' MADX:load 'r.seq'\nMADX:load('gone.seq', 'k.mad')";
+    let folder =
+        Folder::with(&[("a.mad", main), ("k.mad", "k_1 = 1 m = marker 'm' {}"), ("r.seq", "a := k.1;")]);
+    assert_eq!(found(&folder, "a.mad k.mad"), NONE);
+    let folder = Folder::with(&[
+        ("a.mad", "MADX:load 'k.mad' MADX:load 'r.seq'"),
+        ("k.mad", "k_1 = 1"),
+        ("r.seq", "a := k.1;"),
+    ]);
+    assert_eq!(found(&folder, "--warn all a.mad"), NONE);
+}
+
+#[test]
+fn a_tool_without_its_lattice_gets_one_warning() {
+    let tool = "old = k; k = 1;\nuse, sequence = ring;\nexec, setup; q2: mq; value, length;";
+    assert_eq!(in_one("a.madx", tool), ["a.madx:2 unknown-element"]);
+}
+
+#[test]
+fn slips_in_origins_and_in_members() {
+    let placed = "ip1: marker;\ns: sequence, l = 1;\nm: marker, at = 0, from = ip11;\nendsequence;";
+    assert_eq!(in_one("a.madx", placed), ["a.madx:3 unknown-element"]);
+    let folder = Folder::with(&[("a.mad", "print(MAD.typeid.is_nmber, MAD.gmath.sinn)")]);
+    folder.madc("check a.mad").ends(0, &["did you mean `is_number`?", "did you mean `sin`?"]);
+}
+
+#[test]
+fn a_name_with_many_arguments_in_it_is_no_long_search() {
+    let text = format!("m(a): macro = {{ k{}x = 1; }};\nvalue, k{};", "a".repeat(14), "1".repeat(44));
+    assert_eq!(in_one("a.madx", &text), ["a.madx:2 unset-variable"]);
+}
+
+#[test]
 fn warnings_are_silenced_or_made_errors_by_name() {
     let text = "value, one; ! madc: allow(unset-variable)\n// madc: allow(all)\nvalue, two;\nvalue, three;";
     let folder =
@@ -106,6 +151,8 @@ fn several_syntax_errors_are_reported_and_cause_no_others() {
     assert_eq!(in_one("a.madx", madx), ["a.madx:1 error", "a.madx:3 error", "a.madx:5 error"]);
     let lua = "local a = = 1\nif a == then\n  print(a)\nend\nlocal t = {\n  k = ,\n}\nfor i = 1, 2 do print(i i) end\nprint(t)";
     assert_eq!(in_one("a.lua", lua), [1, 2, 6, 8].map(|line| format!("a.lua:{line} error")));
+    assert_eq!(in_one("a.madx", "if (a > 1 {\n x = 1;\n} else {\n x = 2;\n}"), ["a.madx:1 error"]);
+    assert_eq!(in_one("a.lua", "for i = 1, 2\n  print(i)\nend\nprint(1)"), ["a.lua:2 error"]);
     assert_eq!(in_one("a.mad", "local function f()\n  if f then\n").len(), 1);
 }
 
@@ -116,6 +163,8 @@ s: sequence, l = 8;\nqf, at = 1;\nqd, at = 5;\nendsequence;\nuse, sequence = s;\
 fn a_failure_names_the_misspelt_variable() {
     let hint = "`qf` depends on `kff`, which is set nowhere; did you mean `kf`?";
     run("a.madx", &format!("{RING}twiss;")).fails(&["unstable", hint]);
+    run("a.madx", &format!("{}twiss;", RING.replace(":= kff", "= kff")))
+        .fails(&["`kff` was read, but is set nowhere; did you mean `kf`?"]);
     let search = "vary, name = kf; constraint, range = qf, betx = 0.1; lmdif; endmatch;";
     run("a.madx", &format!("{RING}match; {search}")).fails(&[hint]);
     assert_contains(&run("a.madx", &format!("{RING}match, betx = 1, bety = 1; {search}")).stderr, &[hint]);

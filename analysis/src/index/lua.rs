@@ -338,13 +338,14 @@ impl Reader<'_> {
         let role = if self.is(owner, "type") { Role::MaySet } else { Role::Read };
         let given = Vec::from_iter(arguments.iter().map(|&argument| self.expression(argument, role)));
         self.index.hides_globals |= given.iter().any(|&each| self.is(each, "_G")) && !self.is(owner, "pairs");
-        let is_named = |expr: ExprId, wanted: &[u8]| matches!(self.tree[expr].kind, ExprKind::Name(name) if self.spelling(name) == wanted);
+        let is_madx = |expr: ExprId| match self.tree[expr].kind {
+            ExprKind::Name(name) => self.spelling(name) == b"MADX",
+            _ => false,
+        };
         let kind = match self.tree[callee].kind {
             _ if self.is(owner, "require") => LoadKind::Module,
             _ if self.is(owner, "dofile") || self.is(owner, "loadfile") => LoadKind::File,
-            ExprKind::Method { object, name }
-                if is_named(object, b"MADX") && self.spelling(name) == b"load" =>
-            {
+            ExprKind::Method { object, name } if is_madx(object) && self.spelling(name) == b"load" => {
                 LoadKind::Lattice
             }
             _ => {
@@ -353,7 +354,11 @@ impl Reader<'_> {
             }
         };
         if let ExprKind::String(name) = self.tree[*arguments.first()?].kind {
-            return Some(self.load(kind, name, self.tree.span(arguments[0])));
+            // `MADX:load` takes its second file if the first is missing.
+            let has_substitute = kind == LoadKind::Lattice && arguments.len() > 1;
+            let module = self.load(kind, name, self.tree.span(arguments[0]));
+            self.index.loads.last_mut()?.is_doubtful |= has_substitute;
+            return Some(module);
         }
         self.index.hides_globals |= kind == LoadKind::File;
         self.index.hides_madx_names = true;

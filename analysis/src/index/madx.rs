@@ -1,5 +1,6 @@
 //! The names in a file of MAD-X.
 
+use madc_grammar::diagnostic::Problem;
 use madc_grammar::language::Language;
 use madc_grammar::source::{Pos, Span};
 use madc_grammar::syntax::madx::nodes::{Argument, Arm, Member, NodeId, NodeKind, Program, StatementKind};
@@ -8,7 +9,8 @@ use madc_grammar::syntax::madx::{Builder, Parser, Text, dictionary, nodes};
 use madc_grammar::tree::{List, Symbol};
 use rustc_hash::FxHashSet;
 
-use super::{Index, Load, LoadKind, Role, Space, Statement, Timing};
+use super::meanings::{Meaning, meaning_of};
+use super::{Index, Load, LoadKind, Role, Space, Statement, Template, Timing};
 use crate::recovery::Attempt;
 use crate::words::{self, Kind, Word};
 
@@ -38,11 +40,10 @@ impl Context<'_> {
     fn read(&self, span: Span, timing: Timing, index: &mut Index) -> Attempt<(), ()> {
         let text = Text { bytes: words::slice(self.text, span), start: span.start };
         let mut parser = Parser::new(text, Tolerance { lenient: true, strict: false });
-        let (mut builder, place) =
-            (Builder::default(), |problem: madc_grammar::diagnostic::Problem| problem.span().start);
-        while let Some(part) = parser
-            .next_part(PART_SIZE, &mut index.symbols, &mut builder)
-            .map_err(|problem| ((), place(problem)))?
+        let mut builder = Builder::default();
+        let failure = |problem: Problem| ((), problem.span().start);
+        while let Some(part) =
+            parser.next_part(PART_SIZE, &mut index.symbols, &mut builder).map_err(failure)?
         {
             Reader { context: self, program: &builder.program, index, timing }.block(part.statements, timing);
         }
@@ -50,7 +51,7 @@ impl Context<'_> {
     }
 
     /// The name with a hole for each formal argument in it, if it has any. They are replaced even inside words.
-    fn template(&self, mut name: &[u8]) -> Option<super::Template> {
+    fn template(&self, mut name: &[u8]) -> Option<Vec<Option<u8>>> {
         let mut template = Vec::new();
         while !self.formals.is_empty() && !name.is_empty() {
             let formal = self.formals.iter().find(|formal| name.starts_with(formal));
@@ -75,8 +76,10 @@ impl<'a> Reader<'a> {
 
     fn add(&mut self, span: Span, name: Symbol, space: Space, role: Role) {
         match self.context.template(&self.index.symbols[name]) {
-            Some(template) if matches!(role, Role::Set | Role::MaySet) => self.index.templates.push(template),
-            Some(_) => {}
+            Some(parts) => {
+                let is_set = matches!(role, Role::Set | Role::MaySet);
+                self.index.templates.push(Template { parts, is_set });
+            }
             None => self.index.add(span, name, space, role),
         }
     }
@@ -189,7 +192,8 @@ impl<'a> Reader<'a> {
 
     /// A body that makes sense only with its arguments is taken word by word.
     fn macro_body(&mut self, formals: &[Symbol], body: Span) {
-        let own = formals.iter().map(|&formal| self.index.symbols[formal].to_vec());
+        let own = Vec::from_iter(formals.iter().map(|&formal| self.index.symbols[formal].to_vec()));
+        self.index.formals.extend(own.iter().map(|formal| (formal.clone(), body)));
         let formals = self.context.formals.iter().cloned().chain(own).collect();
         let inner = Context { formals, depth: self.context.depth + 1, ..*self.context };
         let (is_job, known) = (self.index.is_job, self.index.occurrences.len());
@@ -255,6 +259,9 @@ impl<'a> Reader<'a> {
             (Meaning::Folder, NodeKind::Text(name)) => {
                 self.index.folders.push(self.index.symbols[name].to_vec())
             }
+            (Meaning::Pattern, NodeKind::Text(pattern)) => {
+                self.index.patterns.push(self.index.symbols[pattern].to_ascii_lowercase())
+            }
             (Meaning::Value, _) => {
                 self.expression(
                     argument.value,
@@ -300,45 +307,5 @@ impl<'a> Reader<'a> {
     fn lookup(&mut self, span: Span) {
         let start: Option<Pos> = self.names_in(span).nth(2).map(|word| word.span.start);
         self.add_all(Span::new(start.unwrap_or(span.end), span.end), Space::AnyOfMadX, Role::Mention);
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Meaning {
-    Value,
-    /// An expression that is deferred, however it is written.
-    Later,
-    Names(Space, Role),
-    File,
-    Folder,
-    Other,
-}
-
-fn meaning_of(command: Option<&str>, key: &[u8], has_class: impl Fn() -> bool) -> Meaning {
-    match (command.unwrap_or_default(), key) {
-        (_, b"from" | b"range" | b"place" | b"refpos" | b"start") => {
-            Meaning::Names(Space::Element, Role::Mention)
-        }
-        ("", _) => Meaning::Value,
-        ("call", b"file") => Meaning::File,
-        ("chdir", b"dir") => Meaning::Folder,
-        ("install", b"element") if has_class() => Meaning::Names(Space::Element, Role::Set),
-        ("savebeta", b"label") | ("extract", b"newname") => Meaning::Names(Space::Element, Role::Set),
-        ("save", b"newname") => Meaning::Names(Space::Element, Role::MaySet),
-        ("extract", b"to") | ("beam" | "select" | "deselect", b"sequence" | b"class") => {
-            Meaning::Names(Space::Element, Role::Mention)
-        }
-        ("move" | "remove" | "replace", b"element") => Meaning::Names(Space::Element, Role::Mention),
-        (_, b"sequence" | b"period" | b"beta0" | b"class" | b"element") | ("replace", b"by") => {
-            Meaning::Names(Space::Element, Role::Read)
-        }
-        ("vary", b"name") | ("add2expr", b"var" | b"expr") | (_, b"knob") => {
-            Meaning::Names(Space::AnyOfMadX, Role::MaySet)
-        }
-        ("use_macro", b"name") => Meaning::Names(Space::AnyOfMadX, Role::Mention),
-        (_, b"column") | ("show", _) => Meaning::Names(Space::AnyOfMadX, Role::Mention),
-        ("constraint" | "global", _) => Meaning::Later,
-        ("title" | "system" | "set" | "plot", _) => Meaning::Other,
-        _ => Meaning::Value,
     }
 }

@@ -2,6 +2,7 @@
 
 mod lua;
 mod madx;
+mod meanings;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Pos, Span};
@@ -114,8 +115,12 @@ pub struct Local {
     pub is_field: bool,
 }
 
-/// A name that a macro sets, with `None` for each place of an argument.
-pub type Template = Vec<Option<u8>>;
+/// A name that a macro builds.
+pub struct Template {
+    /// With `None` for each place of an argument.
+    pub parts: Vec<Option<u8>>,
+    pub is_set: bool,
+}
 
 #[derive(Default)]
 pub struct Index {
@@ -126,6 +131,10 @@ pub struct Index {
     pub loads: Vec<Load>,
     pub locals: Vec<Local>,
     pub templates: Vec<Template>,
+    /// The formal arguments of macros, each with the body in which it is replaced.
+    pub formals: Vec<(Vec<u8>, Span)>,
+    /// Those that select elements by name.
+    pub patterns: Vec<Vec<u8>>,
     /// The folders that `chdir` names.
     pub folders: Vec<Vec<u8>>,
     /// It has commands that compute or print something.
@@ -133,6 +142,7 @@ pub struct Index {
     /// It sets names of MAD-X, or globals, that cannot be seen.
     pub hides_madx_names: bool,
     pub hides_globals: bool,
+    pub has_errors: bool,
 }
 
 impl Index {
@@ -144,8 +154,9 @@ impl Index {
         let is_beyond_mending = recovered.result.is_none();
         let mut index = recovered.result.unwrap_or_default();
         index.hides_madx_names |= is_beyond_mending;
+        index.has_errors = !recovered.errors.is_empty();
         // Without the lost lines, the scopes of locals may be wrong.
-        index.hides_globals |= !recovered.errors.is_empty();
+        index.hides_globals |= index.has_errors;
         let is_kept =
             |span: Span| recovered.lost.iter().all(|lost| span.end <= lost.start || lost.end <= span.start);
         index

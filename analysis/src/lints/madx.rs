@@ -4,117 +4,25 @@ use std::rc::Rc;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Span, readable};
-use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword};
+use madc_grammar::syntax::madx::dictionary::{self};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::known::{Known, Names};
 use super::{Finding, Lint, guess, spelling};
-use crate::index::{Index, Occurrence, Role, Space, Timing};
+use crate::index::{LoadKind, Occurrence, Role, Space, Timing};
 use crate::{Project, Workspace};
 
-/// Commands set these.
-const RESULTS: [&str; 6] = ["twiss_tol", "tar", "corrmax", "corrlim", "da_min", "da_mean"];
-/// `->` reads these too.
-const OWNERS: [&str; 8] =
-    ["proton", "antiproton", "electron", "positron", "posmuon", "negmuon", "ion", "selected"];
 /// A file of definitions with more unset names than this expects another to set them.
 const FEW: usize = 5;
-const LONGEST_CHAIN: usize = 100;
-
-type Names<'p> = FxHashSet<&'p [u8]>;
-
-/// What the whole project sets.
-#[derive(Default)]
-struct Known<'p> {
-    variables: Names<'p>,
-    /// Each with its class.
-    elements: FxHashMap<&'p [u8], Option<&'p [u8]>>,
-    macros: Names<'p>,
-    /// They may be set, at any time.
-    doubtful: Names<'p>,
-    /// What may fill the holes of `templates`.
-    arguments: Names<'p>,
-    templates: Vec<&'p [Option<u8>]>,
-}
-
-impl<'p> Known<'p> {
-    fn of(project: &'p Project) -> Self {
-        let mut known = Self::default();
-        known.doubtful.extend(CONSTANTS.iter().map(|(name, _)| *name).chain(RESULTS).map(str::as_bytes));
-        for index in project.documents.iter().map(|document| &document.index) {
-            known.templates.extend(index.templates.iter().map(Vec::as_slice));
-            known.elements.reserve(index.statements.len());
-            index.occurrences.iter().for_each(|occurrence| known.add(index, occurrence));
-        }
-        known
-    }
-
-    fn add(&mut self, index: &'p Index, occurrence: &Occurrence) {
-        let (name, statement) = (index.name(occurrence), index.statement(occurrence));
-        match (occurrence.space, occurrence.role) {
-            (Space::Variable, Role::Set) => {
-                self.variables.insert(name);
-                self.doubtful.extend(statement.filter(|each| each.timing == Timing::InMacro).map(|_| name));
-            }
-            (Space::Element, Role::Set) => {
-                let class = statement.and_then(|statement| statement.head).map(|head| &index.symbols[head]);
-                // With two different classes, nothing can be said.
-                self.elements
-                    .entry(name)
-                    .and_modify(|old| *old = old.filter(|_| *old == class))
-                    .or_insert(class);
-            }
-            (Space::Macro, Role::Set) => _ = self.macros.insert(name),
-            (Space::AnyOfMadX, Role::Mention) => _ = self.arguments.insert(name),
-            (space, Role::Set | Role::MaySet) if space.is_madx() => _ = self.doubtful.insert(name),
-            _ => {}
-        }
-    }
-
-    fn fits(&self, template: &[Option<u8>], name: &[u8]) -> bool {
-        let fills = |part: &[u8]| self.arguments.contains(part) || part.iter().all(u8::is_ascii_digit);
-        match template {
-            [] => name.is_empty(),
-            [Some(byte), rest @ ..] => name.first() == Some(byte) && self.fits(rest, &name[1..]),
-            [None, rest @ ..] => {
-                (1..=name.len()).any(|cut| fills(&name[..cut]) && self.fits(rest, &name[cut..]))
-            }
-        }
-    }
-
-    fn may_be_set(&self, name: &[u8]) -> bool {
-        // MAD may write `_` for `.`.
-        let from_mad =
-            || Vec::from_iter(name.iter().map(|&byte| if b".$".contains(&byte) { b'_' } else { byte }));
-        self.doubtful.contains(name)
-            || self.doubtful.contains(&from_mad()[..])
-            || self.templates.iter().any(|template| self.fits(template, name))
-    }
-
-    fn has_element(&self, name: &[u8]) -> bool {
-        // Commands make these: the ends of sequences, and slices.
-        let is_made = || {
-            name.contains(&b'$') || name.windows(2).any(|pair| pair == b"..") || name.starts_with(b"drift_")
-        };
-        self.elements.contains_key(name)
-            || dictionary::keyword(name).is_some()
-            || dictionary::is_beam(name)
-            || OWNERS.iter().any(|owner| owner.as_bytes() == name)
-            || is_made()
-            || self.may_be_set(name)
-    }
-
-    fn base_class(&self, name: &'p [u8]) -> Option<&'p [u8]> {
-        let mut chain =
-            std::iter::successors(Some(name), |name| *self.elements.get(name)?).take(LONGEST_CHAIN);
-        chain.find(|name| matches!(dictionary::keyword(name), Some(Keyword::Class(_))))
-    }
-}
+const WRITE_FILES: [&str; 5] = ["system", "save", "assign", "knobfile", "copyfile"];
 
 struct Checker<'p> {
     project: &'p Project,
     known: Known<'p>,
     /// All that sets names can be seen, so what is not set is not set at all.
     is_complete: bool,
+    /// The sequence that it works on, if it defines none.
+    borrowed: Option<&'p [u8]>,
     /// The variables that are read, and that nothing sets.
     unset: Vec<&'p [u8]>,
     reads: FxHashMap<&'p [u8], usize>,
@@ -145,8 +53,9 @@ pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
     let is_job = root.language != Language::MadX || indices().any(|index| index.is_job) || is_small_script;
     let mut checker = Checker {
         project,
-        known,
         is_complete: is_job && indices().all(|index| !index.hides_madx_names),
+        borrowed: known.borrowed_sequence(project),
+        known,
         unset,
         reads,
         set_so_far: Names::default(),
@@ -156,6 +65,9 @@ pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
         found: Vec::new(),
     };
     checker.check_loads(workspace);
+    // Such a file is a tool, which some job calls after it has loaded a lattice. One warning says all.
+    checker.borrowed = checker.borrowed.filter(|_| checker.is_complete);
+    checker.is_complete &= checker.borrowed.is_none();
     checker.walk(0);
     checker.found
 }
@@ -172,14 +84,12 @@ impl<'p> Checker<'p> {
 
     fn check_loads(&mut self, workspace: &Workspace<'_>) {
         let documents = &self.project.documents;
-        let writes_files = documents.iter().any(|each| {
-            ["system", "save", "assign", "knobfile", "copyfile"]
-                .iter()
-                .any(|word| each.index.symbols.contains(word.as_bytes()))
-        });
+        let writes_files = documents
+            .iter()
+            .any(|each| WRITE_FILES.iter().any(|word| each.index.symbols.contains(word.as_bytes())));
         for (position, (document, targets)) in documents.iter().zip(&self.project.targets).enumerate() {
             for (load, _) in document.index.loads.iter().zip(targets).filter(|(_, target)| target.is_none()) {
-                self.is_complete &= load.kind == crate::index::LoadKind::Module;
+                self.is_complete &= load.kind == LoadKind::Module;
                 let exists = workspace.places(load, document, &documents[0]).iter().any(|path| path.exists());
                 // The job may write the file, or link its folder, before it calls it.
                 let start = load
@@ -295,7 +205,8 @@ impl<'p> Checker<'p> {
             }
         };
         let is_keyword = meant.is_some_and(|meant| meant.len() > FEW && dictionary::keyword(meant).is_some());
-        if self.told.insert((occurrence.space, name)) && (self.is_complete || is_keyword) {
+        let is_certain = self.is_complete || is_keyword || self.borrowed == Some(name);
+        if self.told.insert((occurrence.space, name)) && is_certain {
             self.report(
                 position,
                 lint,

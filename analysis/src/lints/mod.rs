@@ -1,7 +1,9 @@
 //! Slips that a compiler cannot see in one statement.
 
+mod known;
 mod lua;
 mod madx;
+mod silences;
 mod spelling;
 
 use std::path::Path;
@@ -11,8 +13,10 @@ use madc_grammar::diagnostic::{Diagnostic, Problem};
 use madc_grammar::language::Language;
 use madc_grammar::source::{SourceMap, Span, readable};
 
+pub(crate) use self::known::RESULTS;
+use self::silences::silences;
 pub use self::spelling::likely_meant;
-use crate::words::{self, Kind};
+use crate::index::LoadKind;
 use crate::{Document, Workspace};
 
 /// Nobody reads more of one file.
@@ -105,37 +109,6 @@ impl Finding {
     }
 }
 
-/// `madc: allow(a, b)` holds for its line, or if it stands alone, for the next. `allow-file` holds throughout.
-fn silences(document: &Document) -> Vec<(String, Span)> {
-    const MARK: &str = "madc: allow";
-    let (text, mut found) = (&document.text[..], Vec::new());
-    if memchr::memmem::find(text, MARK.as_bytes()).is_none() {
-        return found;
-    }
-    for comment in
-        words::words(text, words::whole(text), document.language).filter(|word| word.kind == Kind::Comment)
-    {
-        let written = readable(comment.text);
-        let Some((extent, rest)) = written.split_once(MARK).and_then(|(_, rest)| rest.split_once('(')) else {
-            continue;
-        };
-        let mut span = words::line_around(text, comment.span.start as usize);
-        if extent == "-file" {
-            span = words::whole(text);
-        } else if words::code(text, Span::new(span.start, comment.span.start), document.language)
-            .next()
-            .is_none()
-        {
-            let next =
-                words::code(text, Span::new(comment.span.end, text.len() as u32), document.language).next();
-            span = next.map_or(span, |word| words::line_around(text, word.span.start as usize));
-        }
-        let names = rest.split(')').next().unwrap_or_default().split(',');
-        found.extend(names.map(|name| (name.trim().to_string(), span)));
-    }
-    found
-}
-
 /// The slips in a document, and in the MAD-X that it loads. Where several jobs load it, only those that all have.
 /// `is_provided` says of a global that something outside the analysis sets it.
 pub fn findings(
@@ -147,6 +120,15 @@ pub fn findings(
     let mut found = Vec::new();
     if document.language != Language::MadX {
         found = lua::findings(workspace, &own, is_provided);
+        let mut included = Vec::from_iter(own.links(LoadKind::Include).into_iter().map(|(_, target)| target));
+        included.sort_unstable();
+        included.dedup();
+        for other in included.into_iter().map(|position| &own.documents[position]) {
+            if other.language != Language::MadX && other.identity != document.identity {
+                let project = workspace.project(other);
+                found.extend(lua::findings(workspace, &project, is_provided));
+            }
+        }
     }
     if own.documents.iter().any(|each| each.language == Language::MadX) {
         let projects = workspace.projects_around(document);

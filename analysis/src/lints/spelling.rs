@@ -1,5 +1,7 @@
 //! Tells a misspelt name from one of a family of names, which differ from each other as little as slips do.
 
+use std::cmp::Reverse;
+
 /// The letters that a name starts with, which `acbh12.r1` and `acbh14.l5` share.
 pub fn stem(name: &[u8]) -> &[u8] {
     &name[..name.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()]
@@ -21,7 +23,10 @@ fn within<'k>(most: usize, name: &[u8], known: impl IntoIterator<Item = &'k [u8]
     let distance =
         |other: &'k [u8]| Some((strsim::osa_distance(written, str::from_utf8(other).ok()?), other));
     let scored = known.into_iter().filter(is_plausible).filter_map(distance);
-    scored.filter(|&(distance, _)| (1..=most).contains(&distance)).min().map(|(_, other)| other)
+    let near = scored.filter(|&(distance, _)| (1..=most).contains(&distance));
+    // Of those that are as near, the one that starts most alike.
+    let shared = |other: &[u8]| name.iter().zip(other).take_while(|(a, b)| a == b).count();
+    near.min_by_key(|&(distance, other)| (distance, Reverse(shared(other)), other)).map(|(_, other)| other)
 }
 
 /// With this many unset names, most are so on purpose.

@@ -9,7 +9,7 @@ use crate::Document;
 use crate::index::Space;
 use crate::words::{self, Kind, LUA_KEYWORDS, Word};
 
-const MADX_KEYWORDS: [&str; 11] =
+pub const MADX_KEYWORDS: [&str; 11] =
     ["if", "elseif", "else", "while", "macro", "line", "const", "real", "int", "true", "false"];
 
 fn in_madx(word: &Word<'_>, space: Option<Space>, [before, after]: [u8; 2]) -> Sort {

@@ -3,15 +3,16 @@
 use std::rc::Rc;
 
 use madc_grammar::language::Language;
-use madc_grammar::source::{Pos, Span, count_line_ends, readable};
-use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword};
+use madc_grammar::source::{Pos, Span, readable};
+use madc_grammar::syntax::madx::dictionary::{self, Keyword};
 use madc_grammar::syntax::madx::raw;
 
-use super::values::static_value;
+use super::values::{constant, may_be_set_unseen, static_value};
 use super::{Place, definitions, glossary, settings, statements, surroundings};
-use crate::index::{Role, Space};
+use crate::index::{Occurrence, Role, Space};
+use crate::templates::Templates;
 use crate::words::{self, Kind};
-use crate::{Document, Workspace};
+use crate::{Document, Project, Workspace};
 
 const MOST_DEFINITIONS: usize = 10;
 const LONGEST_EXCERPT: usize = 300;
@@ -32,11 +33,7 @@ fn excerpt(document: &Document, span: Span) -> String {
         _ => (written.trim_ascii().to_vec(), "--"),
     };
     let file = document.path.file_name().unwrap_or_default().display();
-    format!(
-        "{}  {comment} {file}:{}",
-        readable(&text),
-        1 + count_line_ends(&document.text[..span.start as usize])
-    )
+    format!("{}  {comment} {file}:{}", readable(&text), document.line_of(span.start))
 }
 
 fn listing(places: &[Place]) -> Option<String> {
@@ -44,8 +41,8 @@ fn listing(places: &[Place]) -> Option<String> {
     Some(fenced(places.first()?.document.language, &Vec::from_iter(lines).join("\n")))
 }
 
-fn of_variable(documents: &[Rc<Document>], name: &[u8]) -> Option<String> {
-    let place = |(document, setting): (&Rc<Document>, &crate::index::Occurrence)| {
+fn of_variable(documents: &[Rc<Document>], projects: &[Project], name: &[u8]) -> Option<String> {
+    let place = |(document, setting): (&Rc<Document>, &Occurrence)| {
         let statement = document.index.statement(setting).filter(|_| setting.role == Role::Set);
         let span = statement.map_or_else(
             || words::line_around(&document.text, setting.span.start as usize),
@@ -54,9 +51,37 @@ fn of_variable(documents: &[Rc<Document>], name: &[u8]) -> Option<String> {
         Place { document: Rc::clone(document), span }
     };
     let places = Vec::from_iter(settings(documents, name, Space::Variable).into_iter().map(place));
-    let value = static_value(documents, name).map(|value| format!("Its value is {value:?}."));
+    let value = static_value(projects, name).map(|value| format!("Its value is {value:?}."));
     let parts = Vec::from_iter(listing(&places).into_iter().chain(value));
     (!parts.is_empty()).then(|| parts.join("\n\n"))
+}
+
+fn of_unset(documents: &[Rc<Document>], name: &[u8]) -> String {
+    if may_be_set_unseen(documents, &Templates::of(documents), name) {
+        return "No statement sets this by name, but a macro or a command may.".into();
+    }
+    "This is set nowhere, so it is 0.".into()
+}
+
+/// The statements such as `qf, k1 = 2;` and `qf->k1 = 2;`. Those that only place the element are left out.
+fn changes_of(documents: &[Rc<Document>], name: &[u8]) -> Vec<Place> {
+    let mut found = Vec::new();
+    for document in documents {
+        let Some(symbol) = document.index.symbols.find(name) else { continue };
+        for statement in document.index.statements.iter().filter(|each| each.head == Some(symbol)) {
+            let start = Vec::from_iter(words::code(&document.text, statement.span, Language::MadX).take(2));
+            let attributes = statements::attributes_in(&document.text, statement.span);
+            let is_change = match start.get(1).map(|word| word.text) {
+                Some(b"-") => true,
+                Some(b",") => attributes.iter().any(|(key, _)| !matches!(&key[..], b"at" | b"from")),
+                _ => false,
+            };
+            if is_change {
+                found.push(Place { document: Rc::clone(document), span: statement.span });
+            }
+        }
+    }
+    found
 }
 
 fn of_element(documents: &[Rc<Document>], name: &[u8]) -> Option<String> {
@@ -77,7 +102,9 @@ fn of_element(documents: &[Rc<Document>], name: &[u8]) -> Option<String> {
         lines.push(excerpt(document, statement.span));
     }
     let meaning = keyword.and_then(glossary::of_keyword).unwrap_or_default();
-    Some(format!("{}\n\n{meaning}", fenced(Language::MadX, &lines.join("\n"))))
+    let changes = listing(&changes_of(documents, name));
+    let changes = changes.map_or(String::new(), |listing| format!("\n\nIt is changed by:\n{listing}"));
+    Some(format!("{}{changes}\n\n{meaning}", fenced(Language::MadX, &lines.join("\n"))))
 }
 
 fn of_keyword(keyword: &str) -> String {
@@ -125,9 +152,9 @@ fn of_word(documents: &[Rc<Document>], document: &Document, at: Pos) -> Option<(
 
 pub fn hover(workspace: &mut Workspace<'_>, document: &Rc<Document>, at: Pos) -> Option<(Span, String)> {
     let (documents, occurrence) = (surroundings(workspace, document), document.index.at(at).next());
+    let projects = workspace.projects_around(document);
     let about_name = occurrence.and_then(|occurrence| {
         let name = document.index.name(occurrence);
-        let is_constant = CONSTANTS.iter().any(|(constant, _)| constant.as_bytes() == name);
         let mut as_defined = || {
             let to_lines = |place: Place| Place {
                 span: words::line_around(&place.document.text, place.span.start as usize),
@@ -136,14 +163,14 @@ pub fn hover(workspace: &mut Workspace<'_>, document: &Rc<Document>, at: Pos) ->
             listing(&Vec::from_iter(definitions(workspace, document, at).into_iter().map(to_lines)))
         };
         let text = match occurrence.space {
-            Space::Variable if is_constant => of_variable(&[], name),
+            Space::Variable if constant(name).is_some() => of_variable(&[], &[], name),
             Space::Variable => {
-                of_variable(&documents, name).or(Some("This is set nowhere, so it is 0.".into()))
+                of_variable(&documents, &projects, name).or_else(|| Some(of_unset(&documents, name)))
             }
             Space::Element => of_element(&documents, name),
-            Space::AnyOfMadX => {
-                of_element(&documents, name).or_else(|| of_variable(&documents, name)).or_else(as_defined)
-            }
+            Space::AnyOfMadX => of_element(&documents, name)
+                .or_else(|| of_variable(&documents, &projects, name))
+                .or_else(as_defined),
             _ => as_defined(),
         };
         Some((occurrence.span, text?))

@@ -5,6 +5,7 @@ mod glossary;
 mod highlighting;
 mod hover;
 mod navigation;
+mod renaming;
 mod statements;
 mod values;
 
@@ -16,7 +17,8 @@ use madc_grammar::source::Span;
 pub use self::completion::{Completion, completions};
 pub use self::highlighting::highlights;
 pub use self::hover::hover;
-pub use self::navigation::{definitions, references, rename, symbols};
+pub use self::navigation::{definitions, references, symbols};
+pub use self::renaming::rename;
 use crate::index::{Occurrence, Role, Space};
 use crate::{Document, Workspace};
 

@@ -1,16 +1,13 @@
-//! Definitions, references, renaming and lists of symbols.
+//! Definitions, references and lists of symbols.
 
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use madc_grammar::language::Language;
-use madc_grammar::source::{Pos, Span, readable};
-use madc_grammar::syntax::lua::is_plain_name;
-use madc_grammar::syntax::madx::dictionary;
+use madc_grammar::source::{Pos, Span};
 
 use super::{Place, Sort, surroundings};
 use crate::index::{Occurrence, Owner, Role, Space};
-use crate::words::is_name_byte;
 use crate::{Document, Workspace};
 
 /// Where a name lives, said so that it holds in any document.
@@ -53,18 +50,53 @@ fn is_spelt_in_mad(in_mad: &[u8], name: &[u8]) -> bool {
         && in_mad.iter().zip(name).all(|(a, b)| a == b || *a == b'_' && b".$".contains(b))
 }
 
-type Found = Vec<(Rc<Document>, Occurrence)>;
+pub type Found = Vec<(Rc<Document>, Occurrence)>;
 
-/// All occurrences of what occurs at one place.
-fn namesakes(workspace: &mut Workspace<'_>, document: &Rc<Document>, occurrence: &Occurrence) -> Found {
+/// The documents that may give a value to the name at one place.
+fn sources(
+    workspace: &mut Workspace<'_>,
+    document: &Rc<Document>,
+    occurrence: &Occurrence,
+) -> Vec<Rc<Document>> {
+    match occurrence.space {
+        Space::Local(_) | Space::Field(Owner::Local(_)) => vec![Rc::clone(document)],
+        _ => surroundings(workspace, document),
+    }
+}
+
+/// Those too that may use it. Where a lattice has the name, so has every job that calls this lattice.
+pub fn sharers(
+    workspace: &mut Workspace<'_>,
+    document: &Rc<Document>,
+    occurrence: &Occurrence,
+) -> Vec<Rc<Document>> {
+    let (mut all, mut next) = (sources(workspace, document, occurrence), 0);
+    let name = document.index.name(occurrence);
+    while let Some(other) = all.get(next).filter(|_| occurrence.space.is_madx()).cloned() {
+        next += 1;
+        if other.language != Language::MadX || other.identity == document.identity {
+            continue;
+        }
+        if other.index.symbols.contains(name) {
+            let mut more = surroundings(workspace, &other);
+            more.retain(|each| all.iter().all(|known| known.identity != each.identity));
+            all.extend(more);
+        }
+    }
+    all
+}
+
+/// All occurrences, in some documents, of what occurs at one place.
+pub fn namesakes(
+    workspace: &mut Workspace<'_>,
+    documents: &[Rc<Document>],
+    document: &Rc<Document>,
+    occurrence: &Occurrence,
+) -> Found {
     let (Some(home), mut found) = (home_of(workspace, document, occurrence), Vec::new()) else {
         return Vec::new();
     };
     let (name, is_in_mad) = (document.index.name(occurrence), document.language != Language::MadX);
-    let documents = match home {
-        Home::Private(..) => vec![Rc::clone(document)],
-        _ => surroundings(workspace, document),
-    };
     for other in documents {
         let may_differ = occurrence.space.is_madx() && (is_in_mad || other.language != Language::MadX);
         let symbol = other.index.symbols.find(name);
@@ -75,9 +107,9 @@ fn namesakes(workspace: &mut Workspace<'_>, document: &Rc<Document>, occurrence:
                     || other.language != Language::MadX && is_spelt_in_mad(spelling, name)
             };
             if (Some(candidate.name) == symbol || may_differ && is_alike())
-                && home_of(workspace, &other, candidate).is_some_and(|own| is_same_home(&own, &home))
+                && home_of(workspace, other, candidate).is_some_and(|own| is_same_home(&own, &home))
             {
-                found.push((Rc::clone(&other), *candidate));
+                found.push((Rc::clone(other), *candidate));
             }
         }
     }
@@ -97,7 +129,10 @@ pub fn definitions(workspace: &mut Workspace<'_>, document: &Rc<Document>, at: P
         let target = jobs.iter().find_map(|job| workspace.target(load, document, &job.documents[0]));
         return Vec::from_iter(target.map(|document| Place { document, span: Span::default() }));
     }
-    let each = document.index.at(at).map(|occurrence| namesakes(workspace, document, occurrence));
+    let each = document.index.at(at).map(|occurrence| {
+        let documents = sources(workspace, document, occurrence);
+        namesakes(workspace, &documents, document, occurrence)
+    });
     let settings = each.map(|found| places(found.into_iter().filter(|(_, each)| each.role == Role::Set)));
     settings.filter(|places| !places.is_empty()).last().unwrap_or_default()
 }
@@ -108,63 +143,10 @@ pub fn references(
     at: Pos,
     with_definitions: bool,
 ) -> Vec<Place> {
-    let found = document.index.at(at).next().map(|occurrence| namesakes(workspace, document, occurrence));
-    places(found.into_iter().flatten().filter(|(_, each)| with_definitions || each.role != Role::Set))
-}
-
-/// The places to change, each with its new text, or why the program would then mean something else.
-pub fn rename(
-    workspace: &mut Workspace<'_>,
-    document: &Rc<Document>,
-    at: Pos,
-    new: &str,
-) -> Result<Vec<(Place, String)>, String> {
-    let occurrence = *document.index.at(at).next().ok_or("there is no name here")?;
-    let (found, is_madx) = (namesakes(workspace, document, &occurrence), occurrence.space.is_madx());
-    if !found.iter().any(|(_, each)| each.role == Role::Set) {
-        return Err(format!(
-            "`{}` is not defined in these files",
-            readable(document.index.name(&occurrence))
-        ));
-    }
-    if found.iter().any(|(document, each)| {
-        document.index.at(each.span.start).filter(|other| other.span == each.span).count() > 1
-    }) {
-        return Err("in `local name in table`, the name is both a local's and a field's".into());
-    }
-    let stored = if is_madx { new.to_ascii_lowercase() } else { new.to_string() };
-    let is_madx_name = || {
-        new.starts_with(|first: char| first.is_ascii_alphabetic())
-            && new.bytes().all(|byte| is_name_byte(byte, Language::MadX))
-            && dictionary::keyword(stored.as_bytes()).is_none()
-            && dictionary::CONSTANTS.iter().all(|(name, _)| *name != stored)
-    };
-    if !if is_madx { is_madx_name() } else { is_plain_name(new.as_bytes()) } {
-        return Err(format!("`{new}` cannot be a name here"));
-    }
-    let is_variable = |space| matches!(space, Space::Local(_) | Space::Global);
-    let clashes = |other: &Rc<Document>| {
-        let reach = match occurrence.space {
-            Space::Local(id) => document.index.locals[id as usize].visible,
-            _ => Span::new(0, Pos::MAX),
-        };
-        let competes =
-            |space| space == occurrence.space || is_variable(space) && is_variable(occurrence.space);
-        let is_near =
-            |each: &&Occurrence| competes(each.space) && (reach.start..reach.end).contains(&each.span.start);
-        other.index.occurrences.iter().filter(is_near).any(|each| other.index.name(each) == stored.as_bytes())
-    };
-    let is_private = matches!(occurrence.space, Space::Local(_) | Space::Field(_));
-    let others = if is_private { vec![Rc::clone(document)] } else { surroundings(workspace, document) };
-    if stored.as_bytes() != document.index.name(&occurrence) && others.iter().any(clashes) {
-        return Err(format!("`{new}` is in use already"));
-    }
-    let text_for = |place: &Place| match place.document.language {
-        Language::MadX => new.to_string(),
-        _ if place.document.text[..place.span.start as usize].ends_with(b".") => new.replace(['.', '$'], "_"),
-        _ => new.to_string(),
-    };
-    Ok(places(found).into_iter().map(|place| (place.clone(), text_for(&place))).collect())
+    let Some(occurrence) = document.index.at(at).next() else { return Vec::new() };
+    let documents = sharers(workspace, document, occurrence);
+    let found = namesakes(workspace, &documents, document, occurrence);
+    places(found.into_iter().filter(|(_, each)| with_definitions || each.role != Role::Set))
 }
 
 /// What a document defines. Of its locals, only those that last to its end.

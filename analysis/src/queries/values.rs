@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use madc_grammar::source::Pos;
 use madc_grammar::syntax::madx::dictionary::CONSTANTS;
 use madc_grammar::syntax::madx::nodes::{NodeId, NodeKind, Operator, Program, StatementKind};
 use madc_grammar::syntax::madx::remarks::Tolerance;
@@ -9,36 +10,78 @@ use madc_grammar::syntax::madx::{Builder, Parser, Text};
 use madc_grammar::tree::Symbols;
 
 use super::settings;
-use crate::Document;
 use crate::index::{Role, Space, Timing};
-use crate::words;
+use crate::lints::RESULTS;
+use crate::templates::Templates;
+use crate::{Document, Project, words};
 
 /// Each costs a search of the project, or a level of the stack. It also ends a cycle.
 const MOST_STEPS: u32 = 200;
 
-pub fn static_value(documents: &[Rc<Document>], name: &[u8]) -> Option<f64> {
-    Evaluator { documents, steps: 0 }.variable(name, None).filter(|value| value.is_finite())
+/// It must be the same in all the jobs that set it.
+pub fn static_value(projects: &[Project], name: &[u8]) -> Option<f64> {
+    let sets = |project: &&Project| !settings(&project.documents, name, Space::Variable).is_empty();
+    let evaluate = |project| Evaluator::of(project).variable(name, None);
+    let mut values = projects.iter().filter(sets).map(evaluate);
+    let first = constant(name).or_else(|| values.next()?)?;
+    values.all(|other| other == Some(first)).then_some(first)
 }
 
-struct Evaluator<'d> {
-    documents: &'d [Rc<Document>],
+pub fn constant(name: &[u8]) -> Option<f64> {
+    CONSTANTS.iter().find(|(constant, _)| constant.as_bytes() == name).map(|(_, value)| *value)
+}
+
+/// Whether something other than a statement that names it may set a variable.
+pub fn may_be_set_unseen(documents: &[Rc<Document>], templates: &Templates<'_>, name: &[u8]) -> bool {
+    let in_mad = words::spelt_in_mad(name);
+    documents.iter().any(|document| document.index.hides_madx_names)
+        || RESULTS.iter().any(|result| result.as_bytes() == name)
+        || templates.may_set(name)
+        || (in_mad != name && !settings(documents, &in_mad, Space::AnyOfMadX).is_empty())
+}
+
+/// The places of the calls that lead to a statement, and then its own. What runs earlier sorts first.
+type Moment = Vec<Pos>;
+
+struct Evaluator<'p> {
+    project: &'p Project,
+    templates: Templates<'p>,
+    /// When each document is first called, if it is sure to be.
+    starts: Vec<Option<Moment>>,
     steps: u32,
 }
 
-/// Where `=` reads a variable: the document, and the place in it.
-type Moment<'d> = Option<(&'d Rc<Document>, u32)>;
-
-impl<'d> Evaluator<'d> {
-    /// It must be set exactly once, and that before it is read.
-    fn variable(&mut self, name: &[u8], read_at: Moment<'d>) -> Option<f64> {
-        if let Some((_, value)) = CONSTANTS.iter().find(|(constant, _)| constant.as_bytes() == name) {
-            return Some(*value);
+impl<'p> Evaluator<'p> {
+    fn of(project: &'p Project) -> Self {
+        let mut starts = vec![None; project.documents.len()];
+        let mut waiting = vec![(0, Moment::new())];
+        while let Some((position, moment)) = waiting.pop() {
+            if starts[position].is_some() {
+                continue;
+            }
+            let loads = project.documents[position].index.loads.iter().zip(&project.targets[position]);
+            for (load, target) in loads.rev().filter(|(load, _)| !load.is_doubtful) {
+                waiting.extend(target.map(|target| (target, [&moment[..], &[load.span.start]].concat())));
+            }
+            starts[position] = Some(moment);
         }
-        let [(document, setting)] = settings(self.documents, name, Space::Variable)[..] else { return None };
+        Self { project, templates: Templates::of(&project.documents), starts, steps: 0 }
+    }
+
+    /// It must be set exactly once, and that before `=` reads it.
+    fn variable(&mut self, name: &[u8], read_at: Option<&Moment>) -> Option<f64> {
+        if let Some(value) = constant(name) {
+            return Some(value);
+        }
+        let documents = &self.project.documents;
+        let [(document, setting)] = settings(documents, name, Space::Variable)[..] else { return None };
+        if setting.role != Role::Set || may_be_set_unseen(documents, &self.templates, name) {
+            return None;
+        }
         let statement = document.index.statement(setting).filter(|each| each.timing == Timing::Once)?;
-        let comes_too_late =
-            read_at.is_some_and(|(reader, at)| Rc::ptr_eq(reader, document) && at <= setting.span.start);
-        if setting.role != Role::Set || comes_too_late {
+        let mut set_at = self.starts[self.project.position(document)?].clone()?;
+        set_at.push(statement.span.start);
+        if read_at.is_some_and(|read_at| *read_at <= set_at) {
             return None;
         }
         let (mut symbols, mut builder) = (Symbols::default(), Builder::default());
@@ -52,17 +95,23 @@ impl<'d> Evaluator<'d> {
         else {
             return None;
         };
-        let moment = if deferred { read_at } else { Some((document, statement.span.start)) };
-        let number = self.node(value, program, &symbols, moment)?;
+        let moment = if deferred { read_at } else { Some(&set_at) };
+        let number = self.node(value, program, &symbols, moment).filter(|value| value.is_finite())?;
         Some(if qualifiers.integer { number.trunc() } else { number })
     }
 
-    fn node(&mut self, id: NodeId, program: &Program, symbols: &Symbols, moment: Moment<'d>) -> Option<f64> {
+    fn node(
+        &mut self,
+        id: NodeId,
+        program: &Program,
+        symbols: &Symbols,
+        moment: Option<&Moment>,
+    ) -> Option<f64> {
         self.steps = Some(self.steps + 1).filter(|&steps| steps < MOST_STEPS)?;
         if let NodeKind::Variable(name) = program[id].kind {
             return self.variable(&symbols[name], moment);
         }
-        let mut inner = |id| self.node(id, program, symbols, moment);
+        let mut inner = |id| self.node(id, program, symbols, moment).filter(|value| value.is_finite());
         match program[id].kind {
             NodeKind::Number(bits) => Some(bits.number()),
             NodeKind::Paren(inside) => inner(inside),

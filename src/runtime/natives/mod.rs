@@ -17,7 +17,7 @@ mod compiler;
 mod lattice;
 mod madx;
 mod numbers;
-mod patterns;
+pub(crate) mod patterns;
 mod system;
 
 use std::cell::RefCell;

@@ -1,16 +1,16 @@
 //! `madc check`.
 
+mod across_files;
+
 use std::path::Path;
 
-use madc_analysis::lints::{self, Finding, Lint};
-use madc_analysis::{Host, Workspace};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
+use self::across_files::check_names;
 use super::arguments::{Check, Format};
-use super::names::{self, Levels, Library};
 use super::settings::Compilation;
-use super::{Outcome, Stop, batch, console};
+use super::{Outcome, Stop, batch, console, names};
 use crate::bundle::packed_dumps;
 use crate::bytecode::{self, Dump};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, Severity, Source, runtime};
@@ -20,10 +20,29 @@ use madc_grammar::source::decode;
 #[derive(Default)]
 struct Checked {
     diagnostics: Vec<Diagnostic>,
-    /// The globals that it reads, and those that it sets. With them, few files of Lua need the analysis of names.
-    globals: Option<[FxHashSet<Vec<u8>>; 2]>,
+    /// With these, few files of Lua need the analysis of names.
+    globals: Option<Globals>,
     /// Its language and decoded text, unless it is no source.
     source: Option<(Language, Vec<u8>)>,
+}
+
+#[derive(Default)]
+struct Globals {
+    read: FxHashSet<Vec<u8>>,
+    set: FxHashSet<Vec<u8>>,
+}
+
+impl Globals {
+    fn of<'n>(uses: impl Iterator<Item = (&'n [u8], bool)>) -> Self {
+        let mut globals = Self::default();
+        for (name, is_set) in uses {
+            let names = if is_set { &mut globals.set } else { &mut globals.read };
+            if !names.contains(name) {
+                names.insert(name.to_vec());
+            }
+        }
+        globals
+    }
 }
 
 pub fn check(check: &Check) -> Outcome {
@@ -91,68 +110,10 @@ fn check_file(
     } else {
         names::diagnostics_of(&bytes, language, &path.display().to_string(), compile)
     };
-    let globals =
-        compiler.0.last_globals().filter(|_| is_correct && language != Language::MadX).map(|uses| {
-            let mut sets = [FxHashSet::default(), FxHashSet::default()];
-            for (name, is_set) in uses {
-                if !sets[usize::from(is_set)].contains(name) {
-                    sets[usize::from(is_set)].insert(name.to_vec());
-                }
-            }
-            sets
-        });
+    let uses = compiler.0.last_globals().filter(|_| is_correct && language != Language::MadX);
+    let globals = uses.map(Globals::of);
     let text = decode(bytes.into()).ok().filter(|_| !is_users_language);
     Ok(Checked { diagnostics, globals, source: text.map(|text| (language, text.into_owned())) })
-}
-
-/// A global that any of the files sets counts as set, and so does one that many read, since their host gives it.
-fn provided_globals(results: &[Checked], library: &Library<'_>) -> FxHashSet<Vec<u8>> {
-    const MANY_READERS: usize = 3;
-    let (mut provided, mut readers) = (FxHashSet::default(), FxHashMap::<&[u8], usize>::default());
-    for [read, set] in results.iter().filter_map(|each| each.globals.as_ref()) {
-        provided.extend(set.iter().cloned());
-        read.iter().for_each(|name| *readers.entry(name).or_default() += 1);
-    }
-    let standard = (!readers.is_empty()).then(|| library.members("_G")).flatten().unwrap_or_default();
-    provided.extend(standard.0.iter().map(|name| name.clone().into()));
-    provided
-        .extend(readers.into_iter().filter(|(_, count)| *count >= MANY_READERS).map(|(name, _)| name.into()));
-    provided
-}
-
-fn check_names(
-    inputs: &[batch::Input],
-    results: Vec<Checked>,
-    options: &Options,
-    levels: &Levels,
-    said: &[Diagnostic],
-) -> Vec<(Lint, Diagnostic)> {
-    let library = Library::new(options);
-    let (provided, mut workspace) = (provided_globals(&results, &library), Workspace::new(&library));
-    let is_plain = |name: &Vec<u8>| provided.contains(name) && name != b"MAD" && name != b"MADX";
-    let mut documents = Vec::new();
-    for (input, Checked { globals, source, .. }) in inputs.iter().zip(results) {
-        if let Some((language, text)) =
-            source.filter(|_| !globals.is_some_and(|[read, _]| read.iter().all(is_plain)))
-        {
-            let path = if input.path == Path::new("-") { Path::new("stdin") } else { &input.path };
-            documents.push(workspace.open(path, language, text));
-        }
-    }
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    for document in &documents {
-        let mut findings = lints::findings(&mut workspace, document, &|name| provided.contains(name));
-        findings.retain(|each| {
-            levels.severity(each.lint).is_some()
-                && seen.insert((each.document.identity.clone(), each.span.start))
-        });
-        for in_document in findings.chunk_by(|a, b| a.document.identity == b.document.identity) {
-            let graded =
-                |(lint, warning)| Some((lint, Diagnostic { severity: levels.severity(lint)?, ..warning }));
-            found.extend(Finding::place_all(in_document, said).into_iter().filter_map(graded));
-        }
-    }
-    found
 }
 
 /// Whether a dump passes the verifier, with all those that it holds if it is a bundle.
