@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::Element;
 use super::attributes::{Attributes, element};
 use super::multipole::entry;
+use super::{Element, Kind};
 use crate::Misalignment;
 use crate::geometry::Axis;
 
@@ -44,7 +44,11 @@ element! {
         k0s: f64, k1s: f64, k2s: f64, k3s: f64, k4s: f64, k5s: f64,
         knl: Vec<f64>, ksl: Vec<f64>, dknl: Vec<f64>, dksl: Vec<f64>,
         kick: f64, hkick: f64, vkick: f64, chkick: f64, cvkick: f64,
-        ks: f64, ksi: f64, ex: f64, ey: f64, exl: f64, eyl: f64,
+        /// MAD-NG's spelling of the corrections.
+        chkck: f64, cvkck: f64,
+        /// Whether another beam or a wire also deflects the closed orbit.
+        kckorbit: bool,
+        ks: f64, ksi: f64, xtilt: f64, rot_start: f64, ex: f64, ey: f64, exl: f64, eyl: f64,
         volt: f64, freq: f64, harmon: f64, lag: f64, lagtap: f64, n_bessel: f64,
         e1: f64, e2: f64, h1: f64, h2: f64, hgap: f64, fint: f64, fintx: Option<f64>,
         fringe: Option<f64>, frngmax: Option<f64>, kill_ent_fringe: bool, kill_exi_fringe: bool,
@@ -65,6 +69,8 @@ element! {
 pub struct Design {
     pub(crate) class: Class,
     pub(crate) values: Values,
+    /// Otherwise its `angle` shows only in a survey, as in MAD-NG.
+    pub(crate) can_bend: bool,
 }
 
 impl Design {
@@ -85,11 +91,12 @@ impl Design {
             "translate" | "translation" | "changeref" => Class::Displacement,
             "collimator" => Class::Pipe,
             _ => match Element::of_class(name)? {
-                Element { kind: super::Kind::Drift(_), .. } => Class::Pipe,
+                Element { kind: Kind::Drift(_), .. } => Class::Pipe,
                 element => Class::Borrowed(Box::new(element)),
             },
         };
-        Some(Self { class, values: Values::default() })
+        let can_bend = matches!(name, "sbend" | "rbend" | "quadrupole" | "multipole");
+        Some(Self { class, values: Values::default(), can_bend })
     }
 
     /// Sets a number, a flag or a list by its name.
@@ -139,12 +146,30 @@ impl Design {
 
     /// Horizontal and vertical.
     pub(crate) fn kicks(&self) -> [f64; 2] {
-        let Values { kick, hkick, vkick, chkick, cvkick, .. } = self.values;
+        let Values { kick, hkick, vkick, chkick, cvkick, chkck, cvkck, .. } = self.values;
+        let (chkick, cvkick) = (chkick + chkck, cvkick + cvkck);
         let vertical = self.class == Class::Kicker { vertical: true };
         super::Kicker { kick, hkick, vkick, chkick, cvkick, vertical }.kicks()
     }
 
     pub(crate) fn field_error(&self, order: usize) -> [f64; 2] {
         [entry(&self.values.dknl, order), entry(&self.values.dksl, order)]
+    }
+}
+
+impl Element {
+    /// With the signs that MAD gives to the fields of the borrowed classes. Those of RF have `direction` already.
+    pub(crate) fn as_felt(&self, charge_sign: f64, direction: f64) -> Self {
+        let mut felt = self.clone();
+        match &mut felt.kind {
+            Kind::RfMultipole(own) => {
+                let strengths = own.knl.iter_mut().chain(&mut own.ksl).chain([&mut own.volt]);
+                strengths.for_each(|strength| *strength *= charge_sign);
+            }
+            Kind::CrabCavity(own) => own.volt *= charge_sign,
+            Kind::NonlinearLens(own) => own.knll *= charge_sign * direction,
+            _ => {}
+        }
+        felt
     }
 }

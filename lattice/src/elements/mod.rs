@@ -38,6 +38,7 @@ pub use self::rf_multipole::{CrabCavity, RfMultipole};
 pub use self::separator::Separator;
 pub(crate) use self::site::{Part, Site};
 pub use self::solenoid::Solenoid;
+pub(crate) use self::solenoid::inclination;
 pub use self::straight::{Drift, Octupole, Quadrupole, Sextupole};
 pub use self::wire::Wire;
 use crate::Misalignment;

@@ -18,7 +18,7 @@ element! {
 }
 
 /// To or from an axis with this slope, at a distance from where it crosses the orbit.
-fn inclination(slope: f64, distance: f64, beta: f64) -> Step {
+pub(crate) fn inclination(slope: f64, distance: f64, beta: f64) -> Step {
     let delay = slope * distance / beta;
     let mut map = Affine::shift([distance * slope, slope, 0.0, 0.0, -delay * slope / 2.0, 0.0]);
     (map.matrix[X][PT], map.matrix[T][PX]) = (-delay, -delay);

@@ -8,9 +8,9 @@ use super::motions::{Focus, Gap, Sector};
 use super::operation::Operation;
 use super::potential::Potential;
 use super::schemes::Scheme;
-use crate::elements::{Class, Element, GIGA_PER_MEGA, Part, Site};
+use crate::elements::{Class, Element, GIGA_PER_MEGA, Part, Site, inclination};
 use crate::maps::{Edge, ExactSolenoid, Field, Frequency, Kick, Radiation, ThinSolenoid};
-use crate::{Beam, ElementId, Model, Node};
+use crate::{ElementId, Model, Node};
 
 impl Lowering<'_> {
     pub fn curvature(&self) -> f64 {
@@ -115,6 +115,9 @@ impl Lowering<'_> {
         let angles = [field[0][0] - error[0], error[1] - field[0][1]];
         field[0] = error;
         self.kick(&Kick::new(&field), 1.0);
+        if self.design.values.ksi != 0.0 {
+            self.thin_solenoid();
+        }
         if angles != [0.0; 2] {
             self.operations.push(Operation::ThinBend(angles.map(|angle| self.sense * angle)));
         }
@@ -124,15 +127,30 @@ impl Lowering<'_> {
         }
     }
 
-    fn solenoid(&mut self, length: f64) {
+    fn thin_solenoid(&mut self) {
+        let values = &self.design.values;
+        let ks = if values.ks == 0.0 && values.ksi != 0.0 { values.ksi / values.lrad } else { values.ks };
+        let (angle, twist) = (self.sense * self.polarity() * values.ksi / 2.0, self.polarity() * ks / 2.0);
+        self.operations.push(Operation::Shared(ThinSolenoid { angle, twist }.into()));
+    }
+
+    /// To or from the axis of a solenoid with `xtilt`, at a distance from its entry.
+    fn incline(&mut self, sign: f64, from: f64) {
+        let values = &self.design.values;
+        if values.xtilt != 0.0 {
+            let slope = sign * self.sense * values.xtilt.sin();
+            let step = inclination(slope, values.rot_start + from, self.reference.beta);
+            self.operations.push(Operation::Shared(step));
+        }
+    }
+
+    fn solenoid(&mut self, from: f64, length: f64) {
         let values = &self.design.values;
         if self.length == 0.0 {
-            let ks = if values.ks == 0.0 && values.ksi != 0.0 { values.ksi / values.lrad } else { values.ks };
-            let (angle, twist) =
-                (self.sense * self.polarity() * values.ksi / 2.0, self.polarity() * ks / 2.0);
             self.kick(&Kick::new(&self.field), 1.0);
-            return self.operations.push(Operation::Shared(ThinSolenoid { angle, twist }.into()));
+            return self.thin_solenoid();
         }
+        self.incline(-1.0, from);
         let twist = self.polarity() * (values.ks + values.ksi / self.length) / 2.0;
         self.with_multipoles(length, |own, length| {
             if twist == 0.0 {
@@ -141,6 +159,7 @@ impl Lowering<'_> {
             own.operations
                 .push(Operation::Shared(ExactSolenoid { length: own.sense * length, twist }.into()));
         });
+        self.incline(1.0, from + length);
     }
 
     /// From megavolts to what the beam gains.
@@ -197,12 +216,12 @@ impl Lowering<'_> {
 
     fn borrowed(&mut self, element: &Element) {
         let node = Node { element: ElementId(0), length: self.length, errors: None, correction: [0.0; 2] };
-        let beam = Beam { direction: self.polarity(), ..self.settings.beam };
-        let model = Model { exact: true, ..Model::default() };
+        let beam = &self.settings.beam;
+        let model = Model { exact: true, beams_kick_orbit: self.design.values.kckorbit, ..Model::default() };
         let site = Site {
-            element,
+            element: &element.as_felt(beam.charge.signum(), self.direction),
             node: &node,
-            beam: &beam,
+            beam,
             model: &model,
             reference: self.reference,
             part: Part::Whole,
@@ -237,7 +256,7 @@ impl Lowering<'_> {
                 self.multipole();
                 self.drift(length / 2.0);
             }
-            (Class::Solenoid, _) => self.solenoid(length),
+            (Class::Solenoid, _) => self.solenoid(from, length),
             (Class::Cavity, Some(gap)) => self.cavity(gap, from, length),
             _ if self.length == 0.0 => self.kick(&Kick::new(&self.field), 1.0),
             (Class::Separator, _) => self.separator(length),

@@ -64,7 +64,8 @@ impl<'a> Lowering<'a> {
         match self.design.class {
             Class::Rotation(_) => 0.0,
             _ if self.settings.is_survey => self.design.values.angle,
-            _ => self.direction * self.design.values.angle,
+            _ if self.design.can_bend => self.direction * self.design.values.angle,
+            _ => 0.0,
         }
     }
 
@@ -154,7 +155,7 @@ impl<'a> Lowering<'a> {
         occurrence: Option<&Occurrence>,
         usual_opening: Option<&Arc<Opening>>,
     ) -> Program {
-        let (Design { class, values }, settings) = (&**self.design, self.settings);
+        let (Design { class, values, .. }, settings) = (&**self.design, self.settings);
         let choices = [occurrence.map_or(&[][..], |own| &own.slices), &values.nslice, &settings.slices];
         let slicing = choices.into_iter().find(|choice| !choice.is_empty()).unwrap_or_default();
         let misalignment = occurrence.map(|own| own.misalignment).unwrap_or_default();

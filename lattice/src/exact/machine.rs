@@ -138,15 +138,22 @@ impl Machine {
     }
 }
 
-fn problem(Design { class, values }: &Design, length: f64, settings: &Settings) -> Option<&'static str> {
+fn problem(
+    Design { class, values, can_bend }: &Design,
+    length: f64,
+    settings: &Settings,
+) -> Option<&'static str> {
     match class {
         _ if settings.is_survey => None,
         Class::Borrowed(_) if settings.is_backward => Some("madc cannot go backwards through this class"),
-        Class::Bend { .. } | Class::Magnet if length == 0.0 && values.angle != 0.0 => {
+        Class::Bend { .. } | Class::Magnet if *can_bend && length == 0.0 && values.angle != 0.0 => {
             Some("the element has an angle but no length")
         }
         Class::Solenoid if length == 0.0 && values.ksi != 0.0 && (values.ks, values.lrad) == (0.0, 0.0) => {
             Some("the solenoid has `ksi` but no length")
+        }
+        Class::Multipole if values.ksi != 0.0 && values.lrad == 0.0 => {
+            Some("the multipole has `ksi` but no `lrad`")
         }
         _ => None,
     }

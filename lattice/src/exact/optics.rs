@@ -25,7 +25,11 @@ pub fn frame_of(values: &[(&str, f64)]) -> Matrix<6> {
 /// The frame that the matrix of a turn keeps, and the number of its modes.
 pub fn periodic_frame(turn: &Matrix<6>) -> Result<(Matrix<6>, usize), Fault> {
     if optics::is_bunched(turn) {
-        return Ok((NormalModes::of(turn)?.vectors, 3));
+        match NormalModes::of(turn) {
+            // A cavity at its unstable phase leaves the transverse optics their meaning.
+            Err(Fault::Unstable { plane: 2, .. }) => {}
+            modes => return Ok((modes?.vectors, 3)),
+        }
     }
     Ok((frame_of_point(&Point::periodic([0.0; 6], turn)?), 2))
 }

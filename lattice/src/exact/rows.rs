@@ -4,12 +4,21 @@ use super::course::Program;
 use super::traveller::Saved;
 use super::{Flight, Halt, Stop, optical_function};
 use crate::Matrix;
+use crate::elements::Class;
 
 const COORDINATES: [&str; 6] = ["x", "px", "y", "py", "t", "pt"];
 const PLACES: [&str; 6] = ["x", "y", "z", "theta", "phi", "psi"];
 
 /// A traveller, and one of its rows.
 pub type Row = (usize, usize);
+
+/// That of a rotation does not bend the orbit, but is in the table.
+fn shown_angle(program: &Program) -> f64 {
+    match program.design.class {
+        Class::Rotation(_) => program.design.values.angle,
+        _ => program.angle,
+    }
+}
 
 /// The order of `k2l` or `k2sl`, and 1 if it is skew.
 fn strength_named(name: &str) -> Option<(usize, usize)> {
@@ -49,7 +58,7 @@ impl Flight {
             "slc" => |_, _, stop| f64::from(stop.slice),
             "turn" => |flight, halt, _| flight.course.turn(halt.visit) as f64,
             "node" => |flight, halt, _| (flight.course.node(halt.visit) + 1) as f64,
-            "angle" => |flight, halt, stop| stop.part * flight.course.program(halt.visit).angle,
+            "angle" => |flight, halt, stop| stop.part * shown_angle(flight.course.program(halt.visit)),
             "tilt" => |flight, halt, _| flight.course.program(halt.visit).design.values.tilt,
             "ktap" => |flight, halt, _| flight.course.program(halt.visit).design.values.ktap,
             _ => return None,
