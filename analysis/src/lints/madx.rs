@@ -8,6 +8,7 @@ use madc_grammar::syntax::madx::dictionary::{self};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known::{Known, Names};
+use super::spelling::Variables;
 use super::{Finding, Lint, guess, spelling};
 use crate::index::{LoadKind, Occurrence, Role, Space, Timing};
 use crate::{Project, Workspace};
@@ -23,9 +24,7 @@ struct Checker<'p> {
     is_complete: bool,
     /// The sequence that it works on, if it defines none.
     borrowed: Option<&'p [u8]>,
-    /// The variables that are read, and that nothing sets.
-    unset: Vec<&'p [u8]>,
-    reads: FxHashMap<&'p [u8], usize>,
+    variables: Variables<'p>,
     set_so_far: Names<'p>,
     /// Each name is reported once.
     told: FxHashSet<(Space, &'p [u8])>,
@@ -55,9 +54,8 @@ pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
         project,
         is_complete: is_job && indices().all(|index| !index.hides_madx_names),
         borrowed: known.borrowed_sequence(project),
+        variables: Variables::new(&unset, known.variables.iter().copied().collect(), reads),
         known,
-        unset,
-        reads,
         set_so_far: Names::default(),
         told: FxHashSet::default(),
         checked: FxHashSet::default(),
@@ -164,13 +162,11 @@ impl<'p> Checker<'p> {
             self.set_so_far.insert(name);
             return;
         } else {
-            let reads = |name: &[u8]| self.reads.get(name).copied().unwrap_or_default();
-            let meant =
-                spelling::likely_meant(name, &self.unset, self.known.variables.iter().copied(), reads);
-            let is_lone = spelling::stands_alone(name, &self.unset)
-                && (self.unset.len() <= FEW || occurrence.role == Role::Read);
+            let meant = self.variables.likely_meant(name);
+            let are_few = self.variables.unset_count() <= FEW;
+            let is_lone = self.variables.stands_alone(name) && (are_few || occurrence.role == Role::Read);
             let lint = match meant {
-                Some(_) if self.is_complete || self.unset.len() <= FEW => Lint::MisspeltVariable,
+                Some(_) if self.is_complete || are_few => Lint::MisspeltVariable,
                 _ if is_lone && self.is_complete => Lint::UnsetVariable,
                 _ => Lint::UnsetStrength,
             };
@@ -224,13 +220,16 @@ impl<'p> Checker<'p> {
             return;
         }
         let class = self.known.base_class(head).unwrap_or_default();
+        if self.checked.contains(&(class, name)) {
+            return;
+        }
         let attributes =
             || dictionary::class_attributes(class).into_iter().flatten().map(|each| each.name.as_bytes());
         if class.is_empty()
             || attributes().any(|known| known == name)
             || class == b"matrix" && name.starts_with(b"tm")
         {
-            self.checked.insert((head, name));
+            self.checked.extend([(head, name), (class, name)]);
             return;
         }
         let meant = guess(spelling::nearest(name, attributes()));

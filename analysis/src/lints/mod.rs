@@ -15,7 +15,7 @@ use madc_grammar::source::{SourceMap, Span, readable};
 
 pub(crate) use self::known::RESULTS;
 use self::silences::silences;
-pub use self::spelling::likely_meant;
+pub use self::spelling::Variables;
 use crate::index::LoadKind;
 use crate::{Document, Workspace};
 

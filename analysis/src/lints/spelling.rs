@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 /// The letters that a name starts with, which `acbh12.r1` and `acbh14.l5` share.
 pub fn stem(name: &[u8]) -> &[u8] {
     &name[..name.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()]
@@ -32,31 +34,70 @@ fn within<'k>(most: usize, name: &[u8], known: impl IntoIterator<Item = &'k [u8]
 /// With this many unset names, most are so on purpose.
 const CROWD: usize = 12;
 
-/// Whether few of the `unset` names are kin to this one. Lattices leave whole families of strengths unset.
-pub fn stands_alone(name: &[u8], unset: &[&[u8]]) -> bool {
-    let kin = unset.iter().filter(|other| **other != name && stem(other) == stem(name)).count();
-    kin <= usize::from(unset.len() < CROWD)
+/// The variables of a lattice, sorted so that a thousand unset ones cost little to look up.
+pub struct Variables<'n> {
+    set: Vec<&'n [u8]>,
+    /// Those of `set` that nothing reads.
+    unread: Vec<&'n [u8]>,
+    /// How many places read each name.
+    reads: FxHashMap<&'n [u8], usize>,
+    unset_count: usize,
+    unset_by_stem: FxHashMap<&'n [u8], usize>,
 }
 
-/// The variable that an unset one was likely meant to be. `reads` counts the places that read a name.
-pub fn likely_meant<'k>(
-    name: &[u8],
-    unset: &[&[u8]],
-    set: impl Iterator<Item = &'k [u8]>,
-    reads: impl Fn(&[u8]) -> usize,
-) -> Option<&'k [u8]> {
-    let is_alone = stands_alone(name, unset);
-    if unset.len() < CROWD {
-        return nearest(name, set.filter(|other| is_alone || reads(other) == 0));
+impl<'n> Variables<'n> {
+    pub fn new(unset: &[&'n [u8]], set: Vec<&'n [u8]>, reads: FxHashMap<&'n [u8], usize>) -> Self {
+        let mut unset_by_stem = FxHashMap::default();
+        for name in unset {
+            *unset_by_stem.entry(stem(name)).or_default() += 1;
+        }
+        let is_unread = |name: &&[u8]| reads.get(name).is_none_or(|&count| count == 0);
+        let unread = set.iter().copied().filter(is_unread).collect();
+        Self { set, unread, reads, unset_count: unset.len(), unset_by_stem }
     }
-    // A slip is made in one place: where the name is read, or where it is set, which leaves that one unread.
-    let is_read_once = reads(name) == 1;
-    let is_plausible = |other: &&[u8]| match other.len().abs_diff(name.len()) {
-        0 => is_alone && !differs_in_one_digit(name, other) && (is_read_once || reads(other) == 0),
-        1 => is_alone && is_read_once || stem(other) != stem(name) && reads(other) == 0,
-        _ => false,
-    };
-    within(1, name, set.filter(is_plausible))
+
+    pub fn unset_count(&self) -> usize {
+        self.unset_count
+    }
+
+    fn reads(&self, name: &[u8]) -> usize {
+        self.reads.get(name).copied().unwrap_or_default()
+    }
+
+    /// Whether few other unset names are kin to this one. Lattices leave whole families of strengths unset.
+    pub fn stands_alone(&self, unset: &[u8]) -> bool {
+        let family = self.unset_by_stem.get(stem(unset)).copied().unwrap_or_default();
+        family <= 1 + usize::from(self.unset_count < CROWD)
+    }
+
+    /// The variable that an unset one was likely meant to be.
+    pub fn likely_meant(&self, name: &[u8]) -> Option<&'n [u8]> {
+        let is_alone = self.stands_alone(name);
+        let candidates = if is_alone { &self.set } else { &self.unread }.iter().copied();
+        if self.unset_count < CROWD {
+            return nearest(name, candidates);
+        }
+        // A slip is made in one place: where the name is read, or where it is set, which leaves that one unread.
+        let is_read_once = self.reads(name) == 1;
+        let is_plausible = |other: &&[u8]| {
+            let is_unread = self.reads(other) == 0;
+            if other.len() == name.len() {
+                return is_alone && !differs_in_one_digit(name, other) && (is_read_once || is_unread);
+            }
+            is_alone && is_read_once || stem(other) != stem(name) && is_unread
+        };
+        within(1, name, candidates.filter(|other| differs_in_one_place(name, other)).filter(is_plausible))
+    }
+}
+
+/// A quick test that all names one slip apart pass: no more than two letters lie between what they share.
+fn differs_in_one_place(name: &[u8], other: &[u8]) -> bool {
+    if name.len().abs_diff(other.len()) > 1 {
+        return false;
+    }
+    let front = name.iter().zip(other).take_while(|(a, b)| a == b).count();
+    let back = name.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+    front + back + 2 >= name.len().max(other.len())
 }
 
 fn differs_in_one_digit(name: &[u8], other: &[u8]) -> bool {

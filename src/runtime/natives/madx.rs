@@ -168,10 +168,10 @@ fn likely_meant(
     (unset, set, reads): (Vec<BString>, Vec<BString>, HashMap<BString, usize>),
 ) -> mlua::Result<HashMap<BString, BString>> {
     let unset = Vec::from_iter(unset.iter().map(|name| &name[..]));
-    let count = |name: &[u8]| reads.get(&BString::from(name)).copied().unwrap_or_default();
-    let meant =
-        |name| madc_analysis::lints::likely_meant(name, &unset, set.iter().map(|name| &name[..]), count);
-    Ok(unset.iter().filter_map(|&name| Some((name.into(), meant(name)?.into()))).collect())
+    let set = set.iter().map(|name| &name[..]).collect();
+    let reads = reads.iter().map(|(name, &count)| (&name[..], count)).collect();
+    let variables = madc_analysis::lints::Variables::new(&unset, set, reads);
+    Ok(unset.iter().filter_map(|&name| Some((name.into(), variables.likely_meant(name)?.into()))).collect())
 }
 
 /// Replaces every occurrence, as plain text, unless the result would be longer than `limit`.
