@@ -165,6 +165,8 @@ fn a_failure_names_the_misspelt_variable() {
     run("a.madx", &format!("{RING}twiss;")).fails(&["unstable", hint]);
     run("a.madx", &format!("{}twiss;", RING.replace(":= kff", "= kff")))
         .fails(&["`kff` was read, but is set nowhere; did you mean `kf`?"]);
+    let in_mad = "MADX:load 'r.seq' MAD.twiss { sequence = MADX.s, beam = MAD.beam {} }";
+    Folder::with(&[("a.mad", in_mad), ("r.seq", RING)]).madc("a.mad").fails(&["unstable", hint]);
     let search = "vary, name = kf; constraint, range = qf, betx = 0.1; lmdif; endmatch;";
     run("a.madx", &format!("{RING}match; {search}")).fails(&[hint]);
     assert_contains(&run("a.madx", &format!("{RING}match, betx = 1, bety = 1; {search}")).stderr, &[hint]);
