@@ -75,6 +75,17 @@ impl Compiler {
         options: &Options,
         files: &dyn Files,
     ) -> Result<Compiled, Failure> {
+        self.compile_and_inspect(source, options, files, &mut |_| {})
+    }
+
+    /// Also shows the lowered program to `inspect`, which so needs no parse of its own.
+    pub fn compile_and_inspect(
+        &mut self,
+        source: &Source<'_>,
+        options: &Options,
+        files: &dyn Files,
+        inspect: &mut dyn FnMut(&Unit<'_>),
+    ) -> Result<Compiled, Failure> {
         let start = Instant::now();
         let mut unit = Unit::new(source, options, files, self.start_host, &mut self.tree, &mut self.stacks)?;
         let result = unit.parse(0, source.language).and_then(|chunk| unit.lower(chunk));
@@ -86,6 +97,7 @@ impl Compiler {
         let mut notes = Notes::new(source, options, &unit.sources);
         notes.sources.extend(unit.dependencies());
         let result = result.and_then(|chunk| {
+            inspect(&unit);
             let chunk_name = (!options.strip).then_some(&*source.chunk_name);
             let emitted = emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, &mut self.emitter)?;
             if is_large {

@@ -71,6 +71,9 @@ pub struct Source<'a> {
     pub path: Option<&'a Path>,
     /// The number of its first line, which is not 1 for a part of a file.
     pub first_line: u32,
+    /// The name given to `--lang`, which outranks the extension. With a user's language, `language` is MAD.
+    #[doc(hidden)]
+    pub chosen_language: Option<&'a str>,
     /// Whether it is an entry at the prompt.
     #[doc(hidden)]
     pub is_typed: bool,
@@ -95,10 +98,20 @@ impl<'a> Source<'a> {
             chunk_name,
             path: Some(path),
             first_line: 1,
+            chosen_language: None,
             is_typed: false,
             earlier_locals: None,
             payload: &[],
             tree: None,
+        }
+    }
+
+    /// The name of the user's language that it is in, if it is in one.
+    #[doc(hidden)]
+    pub fn user_language(&self, options: &'a Options) -> Option<&'a str> {
+        match self.chosen_language {
+            Some(name) => Language::named(name).is_none().then_some(name),
+            None => Some(&options.user_language(self.path?)?.name),
         }
     }
 
@@ -111,6 +124,7 @@ impl<'a> Source<'a> {
             chunk_name: format!("={name}").into_bytes().into(),
             path: None,
             first_line: 1,
+            chosen_language: None,
             is_typed: false,
             earlier_locals: None,
             payload: &[],

@@ -45,10 +45,8 @@ impl Notes {
     pub fn fingerprint_of(source: &Source<'_>, options: &Options) -> u64 {
         // The modules of languages count as sources, by their contents.
         let options = Options { languages: Vec::new(), ..options.clone() };
-        stamp::hash(
-            format!("{} {:?} {} {options:?}", env!("CARGO_PKG_VERSION"), source.language, source.name)
-                .as_bytes(),
-        )
+        let (version, chosen) = (env!("CARGO_PKG_VERSION"), source.chosen_language.unwrap_or_default());
+        stamp::hash(format!("{version} {:?}{chosen} {} {options:?}", source.language, source.name).as_bytes())
     }
 
     pub(crate) fn new(source: &Source<'_>, options: &Options, sources: &SourceMap<'_>) -> Self {

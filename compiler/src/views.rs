@@ -4,6 +4,7 @@ use crate::Language;
 use crate::expansion::Unit;
 use crate::inspect::{self, Node, Style, print};
 use madc_grammar::diagnostic::Problem;
+use madc_grammar::source::Span;
 
 /// A readable form of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,12 +21,26 @@ pub enum View {
 
 /// The surface tree of the unit's main file.
 pub fn surface(unit: &mut Unit<'_>, language: Language) -> Result<Node, Problem> {
+    if let Some(name) = unit.user_language {
+        return translation(unit, name);
+    }
     if language == Language::MadX {
         return inspect::from_madx(&unit.sources, &mut unit.tree.symbols, unit.tolerance);
     }
     unit.tree.spans = Some(Vec::new());
     let chunk = unit.parse_as_written(0, language)?;
     Ok(inspect::from_lua(unit.tree, chunk, &unit.sources, language))
+}
+
+/// The tree that a user's language makes of the main file.
+fn translation(unit: &mut Unit<'_>, language: &str) -> Result<Node, Problem> {
+    let file = &unit.sources.files()[0];
+    let request = Node::new("Embedded", None).with("language", language).with("text", &file.text[..]);
+    let name = file.name.clone();
+    unit.host().and_then(|host| host.generate(request, &name)).map_err(|error| {
+        let start = error.line.and_then(|line| unit.sources.line_start(line));
+        Problem::error(Span::at(start.unwrap_or_default()), error.message)
+    })
 }
 
 pub(crate) fn show(unit: &mut Unit<'_>, language: Language, view: View) -> Result<String, Problem> {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use self::locate::{Located, Locator, Rooted};
 use self::portability::{Library, NAMESPACE};
-use self::scan::{Reference, Target, scan};
+use self::scan::{Reference, Target, references, scan};
 pub use self::stored::{packed_dumps, stored_language};
 use crate::runtime::{self, library};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source};
@@ -39,6 +39,8 @@ const BUILT_IN: [&str; 18] = [
 pub struct Request<'a> {
     pub entry: &'a Path,
     pub language: Language,
+    /// The name given to `--lang`, which is for the entry alone.
+    pub chosen_language: Option<&'a str>,
     /// Modules, `package.*`, files or folders.
     pub with: &'a [String],
     /// As `package.path`.
@@ -62,6 +64,7 @@ struct Packer<'a> {
     locator: Locator,
     library: Library,
     options: &'a Options,
+    entry_language: Option<&'a str>,
     /// By their numbers. One file may have many names.
     dumps: Vec<Vec<u8>>,
     numbers: HashMap<PathBuf, usize>,
@@ -81,6 +84,7 @@ pub fn pack(request: Request<'_>) -> Result<Bundle, Failure> {
         locator: Locator { root, module_path: request.module_path, extensions },
         library: Library::default(),
         options: request.options,
+        entry_language: request.chosen_language,
         dumps: Vec::new(),
         numbers: HashMap::new(),
         records: BTreeMap::new(),
@@ -117,7 +121,7 @@ impl Packer<'_> {
     ) -> Result<(), Failure> {
         let path = file.path();
         if !self.numbers.contains_key(&path) {
-            let dump = self.compile(file, language)?;
+            let dump = self.compile(file, language, self.entry_language.filter(|_| kind == "entry"))?;
             self.dumps.push(dump);
             self.numbers.insert(path.clone(), self.dumps.len());
         }
@@ -125,7 +129,12 @@ impl Packer<'_> {
         Ok(())
     }
 
-    fn compile(&mut self, file: &Located, language: Language) -> Result<Vec<u8>, Failure> {
+    fn compile(
+        &mut self,
+        file: &Located,
+        language: Language,
+        chosen_language: Option<&str>,
+    ) -> Result<Vec<u8>, Failure> {
         let (path, name) = (file.path(), file.name.to_string_lossy().replace('\\', "/"));
         let bytes = runtime::read(&path)?;
         if runtime::is_bytecode(&path, &bytes) {
@@ -139,9 +148,12 @@ impl Packer<'_> {
         }
         let files = Rooted { root: &file.root, include_folders: &self.options.include_folders };
         let options = self.options.clone().with(|options| options.include_folders = Vec::new());
-        let source = Source::file(Path::new(&name), language, &bytes);
-        let compiled = self.compiler.compile_with(&source, &options, &files)?;
-        let found = scan(&mut self.compiler, &source, &options, &files)?;
+        let source = Source { chosen_language, ..Source::file(Path::new(&name), language, &bytes) };
+        let mut found = Vec::new();
+        let compiled = self
+            .compiler
+            .0
+            .compile_and_inspect(&source, &options, &files, &mut |unit| found = references(unit))?;
         self.waiting.extend(found.into_iter().map(|reference| (reference, file.root.clone(), language)));
         self.bundle.warnings.extend(compiled.warnings);
         let notes = &compiled.notes.sources;

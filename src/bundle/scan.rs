@@ -42,6 +42,7 @@ struct Scan<'a> {
     found: Vec<(Target, Pos)>,
 }
 
+/// For a source that is not also compiled.
 pub fn scan(
     compiler: &mut Compiler,
     source: &Source<'_>,
@@ -55,7 +56,8 @@ pub fn scan(
     scanned.map(|(references, _)| references)
 }
 
-fn references(unit: &Unit<'_>) -> Vec<Reference> {
+/// Of a unit that has been lowered.
+pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
     let (tree, mut members_of) = (&*unit.tree, rustc_hash::FxHashSet::default());
     let mut scan = Scan { tree, found: Vec::new() };
     for statement in tree.statements.items() {

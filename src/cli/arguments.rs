@@ -260,17 +260,18 @@ fn is_madx(script: &Path, chosen: Option<Language>) -> bool {
 pub fn parse(words: &[OsString]) -> Outcome<Command> {
     let script_run = |mut settings: RunSettings, script: &[OsString]| {
         let (files, arguments) = script.split_at(script.len().min(1));
-        let (mut files, language) =
-            (Vec::from_iter(files.iter().map(PathBuf::from)), &mut settings.behaviour.compilation.language);
+        let mut files = Vec::from_iter(files.iter().map(PathBuf::from));
+        let language = settings.behaviour.compilation.language();
         // MAD-X has no arguments, so what follows its file is more files and options.
-        if !arguments.is_empty() && is_madx(&files[0], *language) {
+        if !arguments.is_empty() && is_madx(&files[0], language) {
             let as_run = [&[words[0].clone(), "run".into()], &words[1..]].concat();
             return Cli::parse_from(as_run).command.expect("`run` is a command");
         }
         let may_be_given_madx =
             files.is_empty() && language.is_none() && settings.code.is_empty() && !settings.interactive;
         if may_be_given_madx && redirected::is_madx_file() {
-            (files, *language) = (vec!["-".into()], Some(Language::MadX));
+            files = vec!["-".into()];
+            settings.behaviour.compilation.chosen_language = Some(Language::MadX.name().into());
         }
         Command::Run(Run { files, settings, arguments: arguments.to_vec(), may_be_given_madx })
     };

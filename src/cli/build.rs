@@ -23,7 +23,8 @@ struct Job<'a> {
 }
 
 pub fn build(build: &Build) -> Outcome {
-    let mut options = build.batch.compilation.all_options(true)?.with(|options| options.strip = build.strip);
+    let mut options = build.batch.compilation.all_options(true, &build.batch.paths)?;
+    options.strip = build.strip;
     let (inputs, errors) = batch::find_sources(&build.batch.paths, &options);
     errors.iter().for_each(console::report);
     let jobs = plan(build, &inputs)?;
@@ -110,7 +111,7 @@ fn build_one(
     if runtime::is_bytecode(path, &bytes) {
         return Err(Diagnostic::about_file(path.display(), "this is bytecode already").into());
     }
-    let source = Source::file(path, build.batch.compilation.language_of(path), &bytes);
+    let source = build.batch.compilation.source(path, &bytes);
     let old = || (!build.force && job.output.is_file()).then(|| Disk.read(&job.output).ok()).flatten();
     let (notes, warnings) = match old().and_then(|old| current_notes(old, &source, options)) {
         Some(notes) => (notes, Vec::new()),

@@ -32,11 +32,17 @@ pub fn pack_quietly(
 ) -> Outcome<Result<bundle::Bundle, Failure>> {
     let runtime = Runtime::new(Settings::default(), |_| {})?;
     let module_path: BString = runtime.lua().globals().get::<Table>("package")?.get("path")?;
-    let (language, options) = (
-        compilation.language_of(entry),
-        &compilation.all_options(true)?.with(|options| options.strip = strip),
-    );
-    Ok(bundle::pack(Request { entry, language, with, module_path: module_path.into(), options }))
+    let options = &compilation.all_options(true, &[entry.into()])?.with(|options| options.strip = strip);
+    let (language, chosen_language) =
+        (compilation.language_of(entry), compilation.chosen_language.as_deref());
+    Ok(bundle::pack(Request {
+        entry,
+        language,
+        chosen_language,
+        with,
+        module_path: module_path.into(),
+        options,
+    }))
 }
 
 pub fn bundle(arguments: &Bundle) -> Outcome {

@@ -11,9 +11,10 @@ use crate::{Bytecode, Compiler, Diagnostic, Disk, Files, Source, View, runtime};
 use madc_grammar::source::{SourceMap, readable};
 
 pub fn dump(dump: &Dump) -> Outcome {
+    let options = dump.compilation.all_options(dump.allow_meta, std::slice::from_ref(&dump.file))?;
+    let options = options.with(|options| options.stamp = false);
     let (path, bytes) = console::read(&dump.file)?;
-    let options = dump.compilation.all_options(dump.allow_meta)?.with(|options| options.stamp = false);
-    let source = Source::file(path, dump.compilation.language_of(path), &bytes);
+    let source = dump.compilation.source(path, &bytes);
     let show = |view| {
         let (text, warnings) = Compiler::default().show(&source, &options, view)?;
         warnings.iter().for_each(console::report);

@@ -55,7 +55,7 @@ pub fn run(bundle: &[u8], words: &[OsString]) -> Outcome {
     if !madc_bytecode::is_dump(bundle) {
         return Err(Diagnostic::about_file(name, "the program in this executable is damaged").into());
     }
-    let runtime = run::start(&Behaviour::default())?;
+    let runtime = run::start(&Behaviour::default(), &[])?;
     runtime.set_arguments(words, 0)?;
     let program = runtime.load(&Source::text(&name, Language::Mad, bundle))?;
     let arguments =

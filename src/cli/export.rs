@@ -18,7 +18,7 @@ pub fn export(export: &Export) -> Outcome {
     outputs::vet([(&**path, kind)], export.files.iter().map(|file| &**file))?;
     // The input may change the working directory.
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.clone());
-    let runtime = run::start(&export.behaviour)?;
+    let runtime = run::start(&export.behaviour, &export.files)?;
     interrupt::allowing_interrupts(&runtime, || run::run_files(&runtime, &export.files, &export.behaviour))?;
     let function = runtime.library("mad.madx.export")?.call_function("exporter", export.arc_lengths)?;
     let results = runtime.call(&crate::runtime::Program { function, language: Some(Language::MadX) }, ())?;

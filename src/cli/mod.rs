@@ -11,6 +11,7 @@ mod dump;
 mod executable;
 mod export;
 mod interrupt;
+mod languages;
 mod lsp;
 mod manual;
 mod names;

@@ -10,26 +10,23 @@ use super::arguments::Run;
 use super::outputs::{self, Kind};
 use super::settings::{Behaviour, Compilation, RunSettings};
 use super::{Outcome, console, interrupt, process, prompt};
-use crate::runtime::{self, Program, Runtime};
-use crate::{Language, Source};
+use crate::Language;
+use crate::runtime::{Program, Runtime};
 
-pub fn start(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
+/// The module of a user's language may lie beside the `inputs`.
+pub fn start(behaviour: &Behaviour, inputs: &[PathBuf]) -> Outcome<Runtime> {
     process::prefer_huge_pages();
-    start_for_copying(behaviour)
+    start_for_copying(behaviour, inputs)
 }
 
 /// Without huge pages, each of which a forked process would have to copy whole.
-pub fn start_for_copying(behaviour: &Behaviour) -> Result<Runtime, runtime::Error> {
+pub fn start_for_copying(behaviour: &Behaviour, inputs: &[PathBuf]) -> Outcome<Runtime> {
     let runtime = Runtime::new(behaviour.settings(), |warning| {
         process::flush_program_output();
         console::report(warning);
     })?;
     process::watch_program_output(&runtime)?;
-    behaviour
-        .compilation
-        .language_modules
-        .iter()
-        .try_for_each(|module| runtime.add_languages(module).map(drop))?;
+    behaviour.compilation.add_languages(&runtime, inputs)?;
     Ok(runtime)
 }
 
@@ -41,14 +38,15 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
     let (settings, started) = (&run.settings, Instant::now());
     let pictures = settings.plot.iter().chain(&settings.profile).map(|path| (&**path, Kind::Picture));
     outputs::vet(pictures, run.files.iter().map(PathBuf::as_path))?;
-    let runtime = start(&settings.behaviour)?;
+    let runtime = start(&settings.behaviour, &run.files)?;
     let reports = prepare_reports(&runtime, settings, started)?;
     let plot = settings.plot.as_deref().map(|path| prepare_plot(&runtime, path)).transpose()?;
     let mut outcome = interrupt::allowing_interrupts(&runtime, || run_programs(&runtime, run, words));
     if settings.interactive || run.files.is_empty() && settings.code.is_empty() {
         let last_file = run.files.last().and_then(|path| Language::of_path(path));
-        let language = settings.behaviour.compilation.language.or(last_file).unwrap_or(Language::Mad);
-        outcome = prompt::converse(&runtime, language, run.may_be_given_madx);
+        let compilation = &settings.behaviour.compilation;
+        let language = compilation.language().or(last_file).unwrap_or(Language::Mad);
+        outcome = prompt::converse(&runtime, language, compilation.user_language(), run.may_be_given_madx);
     }
     // After a failure, the last table is not the one that the user meant.
     for report in reports.into_iter().chain(plot.filter(|_| outcome.is_ok())) {
@@ -94,10 +92,10 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
 
 fn load(runtime: &Runtime, path: &Path, compilation: &Compilation) -> Outcome<Program> {
     if path != Path::new("-") {
-        return Ok(runtime.load_script(path, compilation.language)?);
+        return Ok(compilation.load_script(runtime, path)?);
     }
     let (name, bytes) = console::read(path)?;
-    Ok(runtime.load(&Source::text(&name.to_string_lossy(), compilation.language_of(path), &bytes))?)
+    Ok(runtime.load(&compilation.text(&name.to_string_lossy(), &bytes))?)
 }
 
 /// For the commands that go on to work with what the files define.
@@ -129,9 +127,8 @@ fn run_programs(runtime: &Runtime, run: &Run, words: &[OsString]) -> Outcome {
         name_script(Path::new("-e"))?;
     }
     for code in &run.settings.code {
-        let language = compilation.language.unwrap_or(Language::Mad);
         runtime.call(
-            &runtime.load(&Source::text("(command line)", language, code.as_encoded_bytes()))?,
+            &runtime.load(&compilation.text("(command line)", code.as_encoded_bytes()))?,
             arguments(),
         )?;
     }

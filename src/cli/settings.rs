@@ -1,20 +1,20 @@
 //! The options that several commands share. The comments here are the help text.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{Outcome, console};
-use crate::runtime::{Runtime, Settings};
+use super::languages::AnyLanguage;
+use crate::runtime::Settings;
 use crate::{Language, Options};
 
 #[derive(Args, Clone, Default)]
 pub struct Compilation {
-    /// The language of the files named here, whatever their extensions
-    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = language(), ignore_case = true)]
-    pub language: Option<Language>,
+    /// The language of the code named here, whatever its extension; also one that `-L` or a module of this name registers
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = AnyLanguage)]
+    pub chosen_language: Option<String>,
     /// A further folder for `@include`
     #[arg(short = 'I', value_name = "FOLDER")]
     pub include_folders: Vec<PathBuf>,
@@ -49,25 +49,6 @@ impl Compilation {
             options.lenient = self.lenient;
             options.strict = self.strict;
         })
-    }
-
-    /// With the languages of the modules, which have to be run for that.
-    pub fn all_options(&self, run_meta: bool) -> Outcome<Options> {
-        let mut options = self.options().with(|options| options.run_meta = run_meta);
-        if self.language_modules.is_empty() {
-            return Ok(options);
-        } else if !run_meta {
-            return Err(console::usage("`--language-module` runs code, so here it needs `--allow-meta`"));
-        }
-        let runtime = Runtime::new(Settings::default(), console::report)?;
-        for module in &self.language_modules {
-            options.languages = runtime.add_languages(module)?;
-        }
-        Ok(options)
-    }
-
-    pub fn language_of(&self, path: &Path) -> Language {
-        self.language.or(Language::of_path(path)).unwrap_or(Language::Mad)
     }
 }
 

@@ -14,7 +14,8 @@ use crate::runtime::Program;
 use madc_grammar::source::io_cause;
 
 pub fn test(test: &Test) -> Outcome {
-    let runtime = run::start(&test.behaviour)?;
+    let runtime = run::start(&test.behaviour, &test.targets)?;
+    let compilation = &test.behaviour.compilation;
     let targets = runtime.lua().create_table()?;
     for target in &test.targets {
         if !target.exists() && Language::of_path(target).is_none() && target.components().count() == 1 {
@@ -25,12 +26,18 @@ pub fn test(test: &Test) -> Outcome {
         if let Some(error) = errors.into_iter().next() {
             return Err(error.into());
         }
-        for input in inputs.iter().filter(|input| Language::of_path(&input.path) != Some(Language::MadX)) {
+        for input in inputs.iter().filter(|input| compilation.language_of(&input.path) != Language::MadX) {
             let root = if target.is_dir() { target } else { target.parent().unwrap_or(Path::new("")) };
             let fields = [("path", input.path.as_path()), ("relative", &input.relative), ("root", root)];
-            targets.raw_push(
-                runtime.lua().create_table_from(fields.map(|(name, path)| (name, path_text(path))))?,
-            )?;
+            let found =
+                runtime.lua().create_table_from(fields.map(|(name, path)| (name, path_text(path))))?;
+            if compilation.chosen_language.is_some() {
+                match compilation.load_script(&runtime, &input.path) {
+                    Ok(program) => found.raw_set("chunk", program.function)?,
+                    Err(error) => found.raw_set("problem", error.to_string())?,
+                }
+            }
+            targets.raw_push(found)?;
         }
     }
     let options: Table = runtime

@@ -64,7 +64,8 @@ pub struct Loader {
     pub(super) read_files: Option<BTreeSet<PathBuf>>,
     /// For the fingerprint of a scan: the files read since they were last asked for, data included.
     pub(super) watched_reads: Option<Vec<PathBuf>>,
-    pub(super) has_user_languages: bool,
+    /// The names of those that have been registered in this state.
+    pub(super) user_languages: BTreeSet<String>,
     pub(super) compiling: Timings,
     pub(super) loading: Duration,
     warn: Box<dyn Fn(&Diagnostic)>,
@@ -82,7 +83,7 @@ impl Loader {
             bundled: FxHashMap::default(),
             read_files: None,
             watched_reads: None,
-            has_user_languages: false,
+            user_languages: BTreeSet::new(),
             compiling: Timings::default(),
             loading: Duration::ZERO,
             warn,
@@ -130,6 +131,10 @@ impl Loader {
         if !(mode.binary && is_bytecode(path, &bytes)) {
             return self.chunk(lua, &Source::file(path, language, &bytes), mode, true);
         }
+        self.stored_bytes(lua, bytes, path)
+    }
+
+    pub(super) fn stored_bytes(&mut self, lua: &Lua, bytes: Vec<u8>, path: &Path) -> Result<Loaded, Failure> {
         let bytecode =
             Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
         self.stored(lua, &bytecode, path)

@@ -1,6 +1,7 @@
 //! The embedded LuaJIT. Everything that it loads goes through our compiler or the bytecode checks.
 
 mod heap;
+mod languages;
 pub(crate) mod library;
 mod loader;
 pub mod memory;
@@ -170,7 +171,7 @@ impl Runtime {
     /// Loads a script, source or bytecode, and lets `require` look beside it.
     pub fn load_script(&self, path: &Path, language: Option<Language>) -> Result<Program, Error> {
         self.loader.borrow_mut().add_script_folder(path);
-        if let Some(program) = self.load_in_user_language(&path.to_string_lossy(), None)? {
+        if let Some(program) = self.load_by_extension(path)? {
             return Ok(program);
         }
         let mut loader = self.loader.borrow_mut();
@@ -179,7 +180,23 @@ impl Runtime {
         self.adopt(loaded)
     }
 
+    /// As `load_script`, in a language that is given by its name and may be a user's.
+    pub(crate) fn load_script_in(&self, path: &Path, name: &str) -> Result<Program, Error> {
+        let bytes = read(path).map_err(Failure::from)?;
+        self.loader.borrow_mut().add_script_folder(path);
+        self.loader.borrow_mut().note_read(path);
+        if is_bytecode(path, &bytes) {
+            let loaded = self.loader.borrow_mut().stored_bytes(self.lua(), bytes, path)?;
+            return self.adopt(loaded);
+        }
+        let language = Language::named(name).unwrap_or(Language::Mad);
+        self.load(&Source { chosen_language: Some(name), ..Source::file(path, language, &bytes) })
+    }
+
     pub fn load(&self, source: &Source<'_>) -> Result<Program, Error> {
+        if let Some(program) = self.load_by_choice(source)? {
+            return Ok(program);
+        }
         let loaded = self.loader.borrow_mut().chunk(self.lua(), source, loader::Mode::ANY, true)?;
         self.adopt(loaded)
     }

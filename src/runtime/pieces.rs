@@ -50,7 +50,7 @@ impl Loader {
         let options = &self.settings.options;
         if source.language != Language::MadX
             || source.bytes.len() < LEAST_FILE_SIZE
-            || source.path.is_some_and(|path| options.user_language(path).is_some())
+            || source.user_language(options).is_some()
         {
             return None;
         }

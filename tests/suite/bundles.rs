@@ -75,6 +75,24 @@ fn lattices_are_followed_through_calls_and_macros() {
 }
 
 #[test]
+fn each_file_is_parsed_and_runs_its_compile_time_code_once() {
+    let language = "local c = require 'mad.compiler'
+        c.register { name = 'own', extensions = { 'own' }, parse = \\text => print 'parsed' return c.parse(text) end }";
+    let folder = Folder::with(&[
+        ("main.mad", "@meta do print 'main' end @include 'part.mad' print(require 'lib', require 'lib')"),
+        ("part.mad", "@meta do print 'part' end"),
+        ("lib.mad", "@meta do print 'lib' end return @splice('l') .. require 'other'"),
+        ("other.own", "return 'o'"),
+        ("own.mad", language),
+    ]);
+    assert_eq!(
+        folder.madc("bundle -L own main.mad -o a.ljbc").ends(0, &[]).stderr,
+        "main\npart\nlib\nparsed\n"
+    );
+    folder.madc("a.ljbc").prints("lo\tlo\n");
+}
+
+#[test]
 fn a_failed_bundle_leaves_files_intact() {
     let folder =
         Folder::with(&[("a.mad", "require 'b'"), ("b.mad", "x = = 1"), ("a.ljbc", "old"), ("job", "x = 1")]);

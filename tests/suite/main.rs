@@ -44,3 +44,4 @@ mod tools;
 mod tracking;
 mod tracking_options;
 mod unit_tests;
+mod user_languages;

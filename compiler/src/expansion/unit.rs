@@ -30,6 +30,8 @@ pub struct Unit<'a> {
     pub earlier_locals: Option<&'a [String]>,
     pub payload: &'a [&'a [u8]],
     given_tree: Option<&'a Node>,
+    /// That of the main file.
+    pub(crate) user_language: Option<&'a str>,
     start_host: StartHost,
     host: Option<Box<dyn Host>>,
     pub warnings: Vec<Problem>,
@@ -62,6 +64,7 @@ impl<'a> Unit<'a> {
             earlier_locals,
             payload: source.payload,
             given_tree: source.tree,
+            user_language: source.user_language(options),
             start_host,
             host: None,
             warnings: Vec::new(),
@@ -86,11 +89,11 @@ impl<'a> Unit<'a> {
             let statement = import.statement(node).map_err(|message| Problem::error(Span::at(0), message))?;
             return Ok(import.make.block([statement]));
         }
-        if let Some(own) =
-            self.sources.files()[file].path.as_deref().and_then(|path| self.options.user_language(path))
-        {
+        let by_extension =
+            || Some(&*self.options.user_language(self.sources.files()[file].path.as_deref()?)?.name);
+        if let Some(own) = if file == 0 { self.user_language } else { by_extension() } {
             self.languages.push(Language::Mad);
-            return directives::translate(self, file, &own.name);
+            return directives::translate(self, file, own);
         }
         let chunk = self.parse_as_written(file, language)?;
         if !self.tree.unlowered.directives.is_empty() {

@@ -13,7 +13,7 @@ use super::settings::Compilation;
 use super::{Outcome, Stop, batch, console, names};
 use crate::bundle::packed_dumps;
 use crate::bytecode::{self, Dump};
-use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, Severity, Source, runtime};
+use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, Severity, runtime};
 use madc_grammar::source::decode;
 
 /// What compiling one file has shown.
@@ -47,7 +47,8 @@ impl Globals {
 
 pub fn check(check: &Check) -> Outcome {
     let compilation = &check.batch.compilation;
-    let options = compilation.all_options(check.allow_meta)?.with(|options| options.stamp = false);
+    let options =
+        compilation.all_options(check.allow_meta, &check.batch.paths)?.with(|options| options.stamp = false);
     let (inputs, errors) = batch::find_sources(&check.batch.paths, &options);
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
         check_file(compiler, &input.path, compilation, &options)
@@ -96,9 +97,9 @@ fn check_file(
         return Ok(Checked::default());
     }
     let (language, mut is_correct) = (compilation.language_of(path), true);
-    let is_users_language = options.user_language(path).is_some();
+    let is_users_language = compilation.source(path, &bytes).user_language(options).is_some();
     let mut compile = |text: &[u8]| {
-        let compiled = compiler.compile(&Source::file(path, language, text), options);
+        let compiled = compiler.compile(&compilation.source(path, text), options);
         is_correct &= compiled.is_ok();
         compiled.map(|compiled| compiled.warnings)
     };

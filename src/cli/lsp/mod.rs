@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 use self::positions::{Lines, path_of};
 use super::arguments::Lsp;
 use super::names::{Levels, Library};
-use super::{Outcome, Stop, console};
+use super::{Outcome, Stop, console, languages};
 use crate::{Language, Options};
 
 /// A file that the editor has open.
@@ -45,7 +45,10 @@ struct Server<'a> {
 }
 
 pub fn serve(arguments: &Lsp) -> Outcome {
-    let options = arguments.compilation.all_options(false)?.with(|options| options.stamp = false);
+    if let Some(name) = arguments.compilation.user_language() {
+        return Err(languages::refuse(name, &[], "the language server runs no code, so it has only these"));
+    }
+    let options = arguments.compilation.all_options(false, &[])?.with(|options| options.stamp = false);
     let (connection, threads) = Connection::stdio();
     let (id, parameters) = connection.initialize_start().map_err(console::fault)?;
     let about = json!({ "name": "madc", "version": env!("CARGO_PKG_VERSION") });
@@ -63,7 +66,7 @@ pub fn serve(arguments: &Lsp) -> Outcome {
         folders,
         due: None,
     };
-    let has_shut_down = server.run(&connection, arguments.compilation.language);
+    let has_shut_down = server.run(&connection, arguments.compilation.language());
     drop(connection);
     let _ = threads.join();
     if has_shut_down { Ok(()) } else { Err(Stop::Fault) }

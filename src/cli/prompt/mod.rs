@@ -30,14 +30,19 @@ struct Session<'r> {
 }
 
 /// With `may_be_given_madx`, a pipe that turns out to hold MAD-X is refused, instead of being read as MAD.
-pub fn converse(runtime: &Runtime, language: Language, may_be_given_madx: bool) -> Outcome {
+pub fn converse(
+    runtime: &Runtime,
+    language: Language,
+    user_language: Option<&str>,
+    may_be_given_madx: bool,
+) -> Outcome {
     let helper = runtime.library("mad.tools.prompt")?;
     let mut reader = Reader::new(helper.clone())?;
     let mut session = Session {
         runtime,
         helper,
         language,
-        user_language: None,
+        user_language: user_language.map(String::from),
         entry: String::new(),
         held: None,
         has_ended: false,
@@ -102,7 +107,7 @@ impl Session<'_> {
             ["lang", name] | [name] if let Some(language) = Language::named(name) => {
                 (self.language, self.user_language) = (language, None)
             }
-            ["lang", name] if !matches!(self.runtime.load_in_user_language(name, Some("")), Ok(None)) => {
+            ["lang", name] if self.runtime.has_user_language(name) => {
                 (self.language, self.user_language) = (Language::Mad, Some(name.to_string()));
             }
             ["quit" | "q" | "exit"] => self.has_ended = true,
@@ -114,9 +119,9 @@ impl Session<'_> {
 
     /// An expression is tried first, so that its value is shown.
     fn compile(&self) -> Result<Program, runtime::Error> {
-        if let Some(name) = &self.user_language
-            && let Some(program) = self.runtime.load_in_user_language(name, Some(&self.entry))?
-        {
+        if let Some(name) = &self.user_language {
+            let entry = Source::text("stdin", self.language, self.entry.as_bytes());
+            let program = self.runtime.load(&Source { chosen_language: Some(name), ..entry })?;
             let function = self.helper.call_function("as_entry", program.function)?;
             return Ok(Program { function, ..program });
         }

@@ -77,11 +77,11 @@ fn failure_cells(collected: usize, message: &str) -> String {
 
 impl Loaded {
     pub fn new(scan: &Scan, job: &Path, cases: &Cases) -> Outcome<Self> {
-        let runtime = run::start_for_copying(&scan.behaviour)?;
+        let runtime = run::start_for_copying(&scan.behaviour, &[job.into()])?;
         runtime.watch_reads();
         let helper = runtime.library("mad.tools.scan")?;
         let case_files = runtime.library("mad.tools.case_files")?;
-        let job_program = runtime.load_script(job, scan.behaviour.compilation.language)?;
+        let job_program = scan.behaviour.compilation.load_script(&runtime, job)?;
         let (language, mentions) = (scan.collect_language(job), Mentions::new(scan, job));
         run::run_files(&runtime, &scan.files, &scan.behaviour)?;
 

@@ -5,10 +5,10 @@ pub(super) mod tables;
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-use mlua::{Function, ObjectLike, Table};
+use mlua::Table;
 
 use super::{Error, Program, Runtime, Settings};
-use crate::{Options, UserLanguage};
+use crate::Options;
 use madc_compiler::Compiler;
 use madc_compiler::expansion::{Host, HostError};
 use madc_compiler::inspect::Node;
@@ -89,30 +89,5 @@ impl Host for Session {
 
     fn dependencies(&self) -> Vec<PathBuf> {
         self.runtime.loader.borrow().read_files.iter().flatten().cloned().collect()
-    }
-}
-
-impl Runtime {
-    /// Runs a module that registers languages, given by its name or its file, and says which they are.
-    pub fn add_languages(&self, module: &str) -> Result<Vec<UserLanguage>, Error> {
-        let function: Function = self.library("mad.compiler.languages")?.get("load_module")?;
-        self.call(&Program { function, language: None }, module)?;
-        Ok(self.loader.borrow().settings.options.languages.clone())
-    }
-
-    /// Compiles a file or an entry at the prompt, if `name` is a language registered here or a file of one.
-    pub(crate) fn load_in_user_language(
-        &self,
-        name: &str,
-        text: Option<&str>,
-    ) -> Result<Option<Program>, Error> {
-        if !self.loader.borrow().has_user_languages {
-            return Ok(None);
-        }
-        let (function, problem): (Option<Function>, Option<String>) =
-            self.library("mad.compiler.languages")?.call_function("load", (name, text))?;
-        problem.map_or(Ok(function.map(|function| Program { function, language: None })), |problem| {
-            Err(Error::Run(problem))
-        })
     }
 }

@@ -84,7 +84,7 @@ fn register(
     (name, extensions, module): (String, Vec<String>, Option<String>),
 ) -> mlua::Result<()> {
     let languages = &mut loader.settings.options.languages;
-    loader.has_user_languages = true;
+    loader.user_languages.insert(name.clone());
     languages.retain(|known| known.name != name);
     languages.extend(module.map(|module| UserLanguage { name, extensions, module }));
     Ok(())

@@ -99,6 +99,7 @@ fn load_string(
         chunk_name: chunk_name[..].into(),
         path: path.as_deref(),
         first_line: 1,
+        chosen_language: None,
         is_typed: false,
         earlier_locals: None,
         payload: &[],
