@@ -1,4 +1,4 @@
-//! Compiles the MAD library, and makes the executable export the Lua API to C modules.
+//! Compiles the MAD library, and says how the executable is linked.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -18,6 +18,7 @@ fn main() -> Outcome {
     }
     if env::var_os("CARGO_FEATURE_CLI").is_some() {
         export_lua_api(&out)?;
+        fix_address()?;
     }
     Ok(())
 }
@@ -65,6 +66,17 @@ fn export_lua_api(out: &Path) -> Outcome {
             fs::write(&list, "{ lua_*; luaL_*; luaopen_*; luaJIT_*; };\n")?;
             println!("cargo::rustc-link-arg-bins=-Wl,--dynamic-list={}", list.display());
         }
+    }
+    Ok(())
+}
+
+/// Platform-specific. At each start the system would copy 60 pages of a movable executable, to mend 13,000 pointers.
+fn fix_address() -> Outcome {
+    let is_glibc = env::var("CARGO_CFG_TARGET_OS")? == "linux" && env::var("CARGO_CFG_TARGET_ENV")? == "gnu";
+    let is_static =
+        env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"));
+    if is_glibc && !is_static {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
     }
     Ok(())
 }

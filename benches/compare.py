@@ -68,7 +68,7 @@ class Bench:
 
     def start(self) -> None:
         empty = self.file("empty.lua", "")
-        self.pair("start on an empty file", "luajit", self.madc(empty), Command(["luajit", empty]), rounds=301, limit=2)
+        self.pair("start on an empty file", "luajit", self.madc(empty), Command(["luajit", empty]), 301, 1.66)
 
     def compile(self) -> None:
         corpus = self.peers / "lua-corpus"
@@ -85,7 +85,7 @@ class Bench:
         ours.times_itself = theirs.times_itself = True
         self.pair("`loadfile` of the LHC as MAD", "MAD-NG", ours, theirs, 41, 1.5)
         short = self.file("short.lua", "for i = 1, 20000 do load('local a = ' .. i .. ' return a * 2 + 1')() end")
-        self.pair("20,000 `load`s of one line", "luajit", self.madc(short), Command(["luajit", short]), 21)
+        self.pair("20,000 `load`s of one line", "luajit", self.madc(short), Command(["luajit", short]), 21, 2)
 
     def programs(self) -> None:
         luajit = same_luajit()
@@ -116,6 +116,15 @@ class Bench:
             self.table.row("LHC `call` and `use`" + suffix, "MAD-X", source, madx, limits[0])
             self.table.row("the same on one core", "MAD-X", confined, madx)
             self.table.row("the same from .ljbc", "MAD-X", bytecode, madx, limits[1])
+
+    def bundle(self) -> None:
+        bundle, executable = self.scratch / "lhc-bundle.ljbc", self.scratch / "lhc-bundle"
+        self.prepare(self.madc("bundle", "load.madx", "-o", bundle))
+        self.prepare(self.madc("bundle", "load.madx", "--exe", "-o", executable))
+        commands = [self.madc(bundle, cwd=self.scratch), Command([executable]), self.madx('call, file="load.madx";')]
+        packed, alone, madx = side_by_side(commands, 31)
+        self.table.row("LHC `call` and `use` from a bundle", "MAD-X", packed, madx, 1 / 40)
+        self.table.row("the same as an executable", "MAD-X", alone, madx, 1 / 40)
 
     def optics(self) -> None:
         load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
@@ -341,6 +350,7 @@ GROUPS: list[Callable[[Bench], None]] = [
     Bench.compile,
     Bench.programs,
     Bench.lattice,
+    Bench.bundle,
     Bench.optics,
     Bench.match,
     Bench.seeds,

@@ -88,7 +88,13 @@ impl<'h> Workspace<'h> {
         text: Vec<u8>,
         written: Option<SystemTime>,
     ) -> Rc<Document> {
-        let (identity, index) = (Disk.identity(path), Index::of(&text, language));
+        let identity = Disk.identity(path);
+        let mut index = match self.documents.get(&identity) {
+            Some(old) => Index::after_edit(&text, language, &old.text, &old.index.parts),
+            None => Index::of(&text, language),
+        };
+        // Only an open text changes often enough for them to be worth their memory.
+        index.parts.retain(|_| written.is_none());
         let document = Rc::new(Document { path: path.into(), identity, language, text, index, written });
         self.documents.insert(document.identity.clone(), Rc::clone(&document));
         document

@@ -24,7 +24,7 @@ pub use format::is_dump;
 pub use instruction::{GcIndex, Instruction, NumIndex, Reg};
 pub use layout::{NEAR_LOOP_LENGTH, TooManyFarJumps};
 pub use op::{Op, Operand};
-pub use reader::{Constant, Dump, Local, Proto, ReadError, has_complex, read};
+pub use reader::{Constant, Dump, Local, Proto, ReadError, chunk_name, has_complex, read};
 pub use template::{Template, Value, table_size_hint};
 pub use verify::{VerifyError, verify};
 pub use writer::{Capture, DumpWriter, Signature, UpvalueSlots};

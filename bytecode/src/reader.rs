@@ -341,6 +341,11 @@ pub fn read(bytes: &[u8]) -> Result<Dump<'_>> {
     if unclaimed.len() == 1 { Ok(dump) } else { Err(ReadError::Malformed("it has no single main function")) }
 }
 
+/// The name in a dump's header, unless it is stripped or unreadable.
+pub fn chunk_name(bytes: &[u8]) -> Option<&[u8]> {
+    Input::new(bytes).header().ok()?.chunk_name
+}
+
 /// Whether a dump has a complex constant. The header alone answers for most.
 pub fn has_complex(bytes: &[u8]) -> bool {
     let is_complex = |constant: &Constant<'_>| matches!(constant, Constant::Cdata(Cdata::Complex(..)));

@@ -38,6 +38,12 @@ pub struct DumpWriter {
 impl DumpWriter {
     /// Starts a dump in `buffer`. Without a chunk name it is stripped of all lines and names.
     pub fn new(mut buffer: Vec<u8>, chunk_name: Option<&[u8]>) -> Self {
+        /// Enough for a short function, which would otherwise make each buffer grow several times.
+        const ROOM: usize = 256;
+        let least = ROOM + chunk_name.map_or(0, <[u8]>::len);
+        if buffer.capacity() < least {
+            buffer = Vec::with_capacity(least);
+        }
         buffer.clear();
         buffer.extend_from_slice(format::MAGIC);
         buffer.push(format::VERSION);
@@ -47,7 +53,13 @@ impl DumpWriter {
             buffer.extend_from_slice(name);
         }
         let stripped = chunk_name.is_none();
-        Self { out: buffer, stripped, header: Vec::new(), numbers: Vec::new(), names: Vec::new() }
+        Self {
+            out: buffer,
+            stripped,
+            header: Vec::with_capacity(ROOM),
+            numbers: Vec::with_capacity(ROOM),
+            names: Vec::with_capacity(ROOM),
+        }
     }
 
     /// Appends a function. `line_of` turns the marks of its instructions into lines.

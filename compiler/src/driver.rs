@@ -41,8 +41,24 @@ impl std::ops::AddAssign for Timings {
     }
 }
 
+/// One that has not been started always reads zero.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stopwatch(Option<Instant>);
+
+impl Stopwatch {
+    fn start(is_wanted: bool) -> Self {
+        Self(is_wanted.then(Instant::now))
+    }
+
+    pub fn read(self) -> Duration {
+        self.0.map_or(Duration::ZERO, |start| start.elapsed())
+    }
+}
+
 /// Keep one for many files: it reuses its buffers.
 pub struct Compiler {
+    /// Without this all [`Timings`] are zero, which saves a one-line source a tenth of its time.
+    pub is_timed: bool,
     start_host: StartHost,
     tree: Tree,
     stacks: syntax::Buffers,
@@ -61,7 +77,13 @@ impl Default for Compiler {
 
 impl Compiler {
     pub fn new(start_host: StartHost) -> Self {
-        Self { start_host, tree: Tree::default(), stacks: Default::default(), emitter: Default::default() }
+        Self {
+            is_timed: true,
+            start_host,
+            tree: Tree::default(),
+            stacks: Default::default(),
+            emitter: Default::default(),
+        }
     }
 
     pub fn compile(&mut self, source: &Source<'_>, options: &Options) -> Result<Compiled, Failure> {
@@ -86,10 +108,11 @@ impl Compiler {
         files: &dyn Files,
         inspect: &mut dyn FnMut(&Unit<'_>),
     ) -> Result<Compiled, Failure> {
-        let start = Instant::now();
+        let clock = Stopwatch::start(self.is_timed);
         let mut unit = Unit::new(source, options, files, self.start_host, &mut self.tree, &mut self.stacks)?;
+        unit.clock = clock;
         let result = unit.parse(0, source.language).and_then(|chunk| unit.lower(chunk));
-        let (parsing, lowered) = (unit.parsing, Instant::now());
+        let (parsing, lowered) = (unit.parsing, clock.read());
         let is_large = unit.sources.files().iter().map(|file| file.text.len()).sum::<usize>() > LARGE_SOURCE;
         if is_large {
             *unit.stacks = syntax::Buffers::default();
@@ -108,7 +131,7 @@ impl Compiler {
         });
         let (mut bytecode, warnings) = unit.conclude(result)?;
         if is_large {
-            *self = Self::new(self.start_host);
+            *self = Self { is_timed: self.is_timed, ..Self::new(self.start_host) };
         }
         if options.stamp {
             stamp::seal(&mut bytecode);
@@ -117,8 +140,8 @@ impl Compiler {
         assert_valid(&bytecode, &source.name);
         let timings = Timings {
             parsing,
-            lowering: (lowered - start).saturating_sub(parsing),
-            emitting: lowered.elapsed(),
+            lowering: lowered.saturating_sub(parsing),
+            emitting: clock.read().saturating_sub(lowered),
         };
         Ok(Compiled { bytecode, notes, warnings, timings })
     }

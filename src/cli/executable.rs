@@ -9,8 +9,8 @@ use mlua::{BString, Variadic};
 
 use super::settings::Behaviour;
 use super::{Outcome, console, interrupt, run};
+use crate::Diagnostic;
 use crate::runtime::output;
-use crate::{Diagnostic, Language, Source};
 use madc_grammar::source::io_cause;
 
 const MARKER: &[u8; 16] = b"\0madc executable";
@@ -44,20 +44,20 @@ pub fn embedded() -> Option<Vec<u8>> {
     file.read_exact(&mut trailer).ok()?;
     let length = u64::from_le_bytes(trailer.strip_suffix(MARKER)?.try_into().ok()?).min(end);
     // Whatever is read from here on is checked as a bundle, so damage is reported as such.
-    let mut bundle = Vec::new();
+    let mut bundle = Vec::with_capacity(length as usize);
     let _ = file.seek(SeekFrom::Start(end - length)).and_then(|_| file.take(length).read_to_end(&mut bundle));
     Some(bundle)
 }
 
 /// All words of the command line belong to the program.
-pub fn run(bundle: &[u8], words: &[OsString]) -> Outcome {
+pub fn run(bundle: Vec<u8>, words: &[OsString]) -> Outcome {
     let name = words.first().map(|word| word.to_string_lossy()).unwrap_or_default();
-    if !madc_bytecode::is_dump(bundle) {
+    if !madc_bytecode::is_dump(&bundle) {
         return Err(Diagnostic::about_file(name, "the program in this executable is damaged").into());
     }
     let runtime = run::start(&Behaviour::default(), &[])?;
     runtime.set_arguments(words, 0)?;
-    let program = runtime.load(&Source::text(&name, Language::Mad, bundle))?;
+    let program = runtime.load_dump(bundle, &name)?;
     let arguments =
         Variadic::from_iter(words.iter().skip(1).map(|word| BString::from(word.as_encoded_bytes())));
     Ok(interrupt::allowing_interrupts(&runtime, || runtime.call(&program, arguments).map(drop))?)

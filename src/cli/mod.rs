@@ -45,7 +45,7 @@ pub fn main() -> ExitCode {
     process::keep_large_buffers_mapped();
     let words: Vec<OsString> = std::env::args_os().collect();
     let outcome = match executable::embedded() {
-        Some(bundle) => executable::run(&bundle, &words),
+        Some(bundle) => executable::run(bundle, &words),
         None => arguments::parse(&words).and_then(|command| obey(command, &words)),
     };
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)

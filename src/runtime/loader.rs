@@ -1,5 +1,6 @@
 //! Turns files and strings into LuaJIT functions.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -9,6 +10,7 @@ use mlua::{BString, Function, IntoLuaMulti, Lua, LuaString, MultiValue};
 use rustc_hash::FxHashMap;
 
 use super::Settings;
+use super::library::LIBRARY_PREFIX;
 use super::module_places::{self, Freshness};
 use super::positions::Positions;
 use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
@@ -26,27 +28,33 @@ impl Mode {
     pub const ANY: Self = Self { text: true, binary: true };
 }
 
-pub struct Loaded {
-    pub function: Function,
-    /// The further pieces of a large MAD-X file.
-    pub rest: Vec<Function>,
+/// What the prelude must know of a chunk before it runs.
+pub struct Traits {
     /// Unknown for another compiler's bytecode.
     pub language: Option<Language>,
+    /// Of its bytecode.
+    pub size: usize,
     pub has_includes: bool,
     /// Whether it is MAD with a literal such as `2i`, whose arithmetic the library provides.
     pub has_imaginary: bool,
-    /// Of its bytecode.
-    pub size: usize,
+}
+
+pub struct Loaded {
+    pub function: Function,
+    pub traits: Traits,
+    /// The further pieces of a large MAD-X file.
+    pub rest: Vec<Function>,
     /// The file that its bytecode was read from.
     pub stored_at: Option<BString>,
 }
 
-/// As the prelude's `adopt` takes them. Filling a table through mlua would cost more than a short `load`.
+/// As the prelude's `adopt` takes them.
 impl IntoLuaMulti for Loaded {
     fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
-        let Self { function, language, size, has_includes, has_imaginary, rest, stored_at } = self;
+        let Self { function, traits, rest, stored_at } = self;
+        let Traits { language, size, has_includes, has_imaginary } = traits;
         let rest = (!rest.is_empty()).then_some(rest);
-        (function, language.map(Language::name), size, has_includes, rest, stored_at, has_imaginary)
+        (function, language.map(Language::name), size, has_includes, has_imaginary, rest, stored_at)
             .into_lua_multi(lua)
     }
 }
@@ -56,6 +64,10 @@ pub struct Loader {
     pub(super) settings: Settings,
     pub(super) positions: Positions,
     pub(super) script_folders: Vec<PathBuf>,
+    /// Of the files and scripts in Lua and MAD, by their chunk names. Code in a string takes that of its caller.
+    pub(super) chunk_languages: FxHashMap<Vec<u8>, Language>,
+    /// Of the last such script, for a string that none of them is loading.
+    pub(super) script_language: Language,
     /// Whether any of the user's code is not MAD-X.
     pub(super) may_have_finalizers: bool,
     /// The files in the bundles that have been loaded, by name, or by their caller's name, a zero and theirs.
@@ -66,6 +78,8 @@ pub struct Loader {
     pub(super) watched_reads: Option<Vec<PathBuf>>,
     /// The names of those that have been registered in this state.
     pub(super) user_languages: BTreeSet<String>,
+    /// Whether anybody has asked for the times. Until then strings, which may be many and short, are not timed.
+    pub(super) times_strings: bool,
     pub(super) compiling: Timings,
     pub(super) loading: Duration,
     warn: Box<dyn Fn(&Diagnostic)>,
@@ -79,11 +93,14 @@ impl Loader {
             settings,
             positions: Positions::default(),
             script_folders: Vec::new(),
+            chunk_languages: FxHashMap::default(),
+            script_language: Language::Mad,
             may_have_finalizers: false,
             bundled: FxHashMap::default(),
             read_files: None,
             watched_reads: None,
             user_languages: BTreeSet::new(),
+            times_strings: false,
             compiling: Timings::default(),
             loading: Duration::ZERO,
             warn,
@@ -181,56 +198,96 @@ impl Loader {
         mode: Mode,
         warn: bool,
     ) -> Result<Loaded, Failure> {
-        let refuse = |cause: &str| Diagnostic::about_file(&source.name, cause);
-        let is_binary = madc_bytecode::is_dump(source.bytes);
-        if if is_binary { !mode.binary } else { !mode.text } {
-            Err(refuse("attempt to load chunk with wrong mode").into())
-        } else if is_binary {
-            let bytecode = Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause))?;
-            self.bytecode(lua, &bytecode, &source.name)
-        } else {
-            self.in_pieces(lua, source).map_or_else(|| self.whole(lua, source, warn), Ok)
+        if mode.text
+            && !madc_bytecode::is_dump(source.bytes)
+            && let Some(loaded) = self.in_pieces(lua, source)
+        {
+            return Ok(loaded);
         }
+        self.whole(lua, source, mode, warn)
     }
 
-    /// Compiles a source to one function.
-    pub(super) fn whole(&mut self, lua: &Lua, source: &Source<'_>, warn: bool) -> Result<Loaded, Failure> {
+    /// Makes one function of a source or a dump.
+    pub(super) fn whole(
+        &mut self,
+        lua: &Lua,
+        source: &Source<'_>,
+        mode: Mode,
+        warn: bool,
+    ) -> Result<Loaded, Failure> {
+        let bytecode = self.bytecode_of(source, mode, warn)?;
+        self.bytecode(lua, &bytecode, &source.name)
+    }
+
+    /// Compiles a source, or checks a dump.
+    pub(super) fn bytecode_of(
+        &mut self,
+        source: &Source<'_>,
+        mode: Mode,
+        warn: bool,
+    ) -> Result<Bytecode, Failure> {
+        let refuse = |cause: &str| Failure::from(Diagnostic::about_file(&source.name, cause));
+        let is_binary = madc_bytecode::is_dump(source.bytes);
+        if if is_binary { !mode.binary } else { !mode.text } {
+            return Err(refuse("attempt to load chunk with wrong mode"));
+        }
+        if is_binary {
+            return Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause));
+        }
         let compiled = self.compiler.compile(source, &self.settings.options)?;
         self.compiling += compiled.timings;
         // A MAD-X program gives its own warnings, when it reaches their statements.
         if warn && source.language != Language::MadX {
             compiled.warnings.iter().for_each(&self.warn);
         }
-        self.bytecode(lua, &compiled.into(), &source.name)
+        Ok(compiled.into())
     }
 
     /// `name` is what messages call the chunk if it is stripped.
     pub(super) fn bytecode(&mut self, lua: &Lua, bytecode: &Bytecode, name: &str) -> Result<Loaded, Failure> {
-        let chunk = lua
-            .load(bytecode.bytes())
-            .set_name(format!("={name}").replace('\0', "?"))
-            .set_mode(ChunkMode::Binary);
+        let chunk = lua.load(bytecode.bytes()).set_name(stripped_name(name)).set_mode(ChunkMode::Binary);
         let start = Instant::now();
         let function = chunk.into_function().map_err(|error| Diagnostic::about_file(name, error))?;
         self.loading += start.elapsed();
-        let notes = bytecode.notes.as_ref();
-        if let Some(notes) = notes {
-            self.positions.register(&function, notes);
-        }
-        let has_includes = notes.is_some_and(crate::Notes::has_includes);
-        notes.iter().flat_map(|notes| &notes.sources).for_each(|note| self.note_read(Path::new(&note.name)));
-        let language = notes.map(|notes| notes.language);
-        self.may_have_finalizers |= language != Some(Language::MadX);
-        Ok(Loaded {
-            function,
-            rest: Vec::new(),
-            language,
-            has_includes,
-            has_imaginary: language == Some(Language::Mad) && madc_bytecode::has_complex(bytecode.bytes()),
-            size: bytecode.bytes().len(),
-            stored_at: None,
-        })
+        Ok(Loaded { function, traits: self.take_note(bytecode, name), rest: Vec::new(), stored_at: None })
     }
+
+    /// Of a dump that LuaJIT is given.
+    pub(super) fn take_note(&mut self, bytecode: &Bytecode, name: &str) -> Traits {
+        let (bytes, notes) = (bytecode.bytes(), bytecode.notes.as_ref());
+        let language = notes.map(|notes| notes.language);
+        let main_name = notes.and_then(|notes| notes.sources.first()).map(|main| &main.name);
+        let is_bundles_loader = main_name.is_some_and(|name| name.starts_with(LIBRARY_PREFIX));
+        self.may_have_finalizers |= language != Some(Language::MadX) && !is_bundles_loader;
+        if let Some(notes) = notes {
+            let chunk_name = madc_bytecode::chunk_name(bytes)
+                .map_or_else(|| Cow::Owned(stripped_name(name).into_bytes()), Cow::Borrowed);
+            self.positions.register(&chunk_name, notes);
+            if chunk_name.starts_with(b"@") && notes.language != Language::MadX {
+                self.chunk_languages.insert(chunk_name.into_owned(), notes.language);
+            }
+            notes.sources.iter().for_each(|note| self.note_read(Path::new(&note.name)));
+        }
+        Traits {
+            language,
+            size: bytes.len(),
+            has_includes: notes.is_some_and(crate::Notes::has_includes),
+            has_imaginary: language == Some(Language::Mad) && madc_bytecode::has_complex(bytes),
+        }
+    }
+
+    /// Of a chunk that is run as a program of its own.
+    pub(super) fn note_script(&mut self, loaded: &Loaded) {
+        if let Some(language @ (Language::Lua | Language::Mad)) = loaded.traits.language {
+            self.chunk_languages.insert(loaded.function.info().source.unwrap_or_default().into(), language);
+            self.script_language = language;
+        }
+    }
+}
+
+/// The chunk name of a dump that has none of its own.
+pub(super) fn stripped_name(name: &str) -> String {
+    ["=", name].concat().replace('\0', "?")
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {

@@ -30,7 +30,7 @@ pub(crate) use self::loader::{is_bytecode, read};
 pub(crate) use self::meta::compiler;
 pub(crate) use self::positions::short_name;
 use self::state::State;
-use crate::{Diagnostic, Failure, Language, Options, Source, Timings};
+use crate::{Bytecode, Diagnostic, Failure, Language, Options, Source, Timings};
 
 #[derive(Debug)]
 pub enum Error {
@@ -101,11 +101,11 @@ pub struct Settings {
 
 /// A LuaJIT state with all its libraries, our loaders and the MAD library.
 pub struct Runtime {
-    loader: Rc<RefCell<Loader>>,
     /// What the prelude offers to Rust.
     prelude: Table,
-    // Last, because the other fields refer into it.
     state: State,
+    /// Outlives the state, whose finalizers may still call `load`.
+    loader: Rc<RefCell<Loader>>,
 }
 
 impl Runtime {
@@ -113,7 +113,8 @@ impl Runtime {
     pub fn new(settings: Settings, warn: impl Fn(&Diagnostic) + 'static) -> Result<Self, Error> {
         let state = State::new()?;
         let loader = Rc::new(RefCell::new(Loader::new(compiler(), settings, Box::new(warn))));
-        let natives = natives::table(state.lua(), &loader)?;
+        // SAFETY: the runtime keeps the loader until the state has been closed.
+        let natives = unsafe { natives::table(state.lua(), &loader) }?;
         let prelude = library::load(state.lua(), "mad.prelude")?;
         Ok(Self { prelude: prelude.expect("the prelude is built in").call(natives)?, loader, state })
     }
@@ -123,9 +124,11 @@ impl Runtime {
         Ok(self.prelude.get::<Function>("require")?.call(module)?)
     }
 
-    /// Tells the time spent so far in the compiler, and in LuaJIT's reading of bytecode.
+    /// Tells the time spent so far in the compiler, and in LuaJIT's reading of bytecode. Strings given to `load`
+    /// count from now on.
     pub fn clock(&self) -> impl Fn() -> (Timings, Duration) + use<> {
         let loader = Rc::clone(&self.loader);
+        loader.borrow_mut().times_strings = true;
         move || (loader.borrow().compiling, loader.borrow().loading)
     }
 
@@ -201,9 +204,18 @@ impl Runtime {
         self.adopt(loaded)
     }
 
+    /// Unlike `load`, this makes no copy.
+    pub(crate) fn load_dump(&self, dump: Vec<u8>, name: &str) -> Result<Program, Error> {
+        let bytecode =
+            Bytecode::check(dump).map_err(|cause| Failure::from(Diagnostic::about_file(name, cause)))?;
+        let loaded = self.loader.borrow_mut().bytecode(self.lua(), &bytecode, name)?;
+        self.adopt(loaded)
+    }
+
     fn adopt(&self, loaded: loader::Loaded) -> Result<Program, Error> {
-        let language = loaded.language;
-        Ok(Program { function: self.prelude.get::<Function>("adopt_script")?.call(loaded)?, language })
+        let language = loaded.traits.language;
+        self.loader.borrow_mut().note_script(&loaded);
+        Ok(Program { function: self.prelude.get::<Function>("adopt")?.call(loaded)?, language })
     }
 
     /// Calls a program, and turns what it raises into a message with a traceback.

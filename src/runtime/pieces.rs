@@ -95,7 +95,7 @@ impl Loader {
         pieces.sort_by_key(|&(index, _)| index);
         pieces.into_iter().map(|(_, piece)| piece).reduce(|mut whole, piece| {
             whole.rest.push(piece.function);
-            whole.size += piece.size;
+            whole.traits.size += piece.traits.size;
             whole
         })
     }

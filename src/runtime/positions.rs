@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use mlua::Function;
 use rustc_hash::FxHashMap;
 
 use super::library::LIBRARY_PREFIX;
@@ -22,7 +21,7 @@ pub fn short_name(chunk_name: &[u8]) -> String {
         text => {
             let length = text.iter().take(48).take_while(|&&byte| byte >= b' ').count();
             let (length, more) = if length < text.len() { (length.min(45), "...") } else { (length, "") };
-            format!("[string \"{}{more}\"]", readable(&text[..length]))
+            ["[string \"", &readable(&text[..length]), more, "\"]"].concat()
         }
     }
 }
@@ -37,12 +36,12 @@ fn is_madx_frame(frame: &str) -> bool {
 }
 
 impl Positions {
-    pub fn register(&mut self, chunk: &Function, notes: &Notes) {
+    pub fn register(&mut self, chunk_name: &[u8], notes: &Notes) {
         let is_plain = matches!(&notes.sources[..], [only] if only.name.len() <= SHOWN_LENGTH || only.name.starts_with("[string "));
         if is_plain && self.0.is_empty() {
             return;
         }
-        let short = chunk.info().short_src.unwrap_or_default();
+        let short = short_name(chunk_name);
         if is_plain {
             self.0.remove(&short)
         } else {

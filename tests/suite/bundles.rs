@@ -93,6 +93,14 @@ fn each_file_is_parsed_and_runs_its_compile_time_code_once() {
 }
 
 #[test]
+fn the_finalizers_of_a_bundled_program_run_at_its_end() {
+    let program = "kept = newproxy(true) getmetatable(kept).__gc = function() print 'finalized' end";
+    let folder = Folder::with(&[("a.lua", program)]);
+    folder.madc("bundle a.lua -o a.ljbc").ok();
+    folder.madc("a.ljbc").prints("finalized\n");
+}
+
+#[test]
 fn a_failed_bundle_leaves_files_intact() {
     let folder =
         Folder::with(&[("a.mad", "require 'b'"), ("b.mad", "x = = 1"), ("a.ljbc", "old"), ("job", "x = 1")]);

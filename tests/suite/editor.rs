@@ -275,6 +275,55 @@ fn half_typed_text_is_completed() {
 }
 
 #[test]
+fn a_large_file_has_the_same_diagnostics_after_edits_as_when_it_is_opened() {
+    const LINES: usize = 3000;
+    const KEYS: [&str; 14] = [
+        "(",
+        ";",
+        "x",
+        "\n",
+        "",
+        ", k9 = 1",
+        "a = 'text';",
+        "b = sin(1, 2);",
+        "! ",
+        "/* */",
+        "return;",
+        "if (1 < 2) {",
+        "m(n): macro = { n = 1; };",
+        "call, file = 'nowhere';",
+    ];
+    let line = |n| format!("strength{n} = {n}; magnet{n}: quadrupole, l = 1, k1 := strength{n} / 1000;\n");
+    let mut text = String::from_iter((0..LINES).map(line)) + "twiss;";
+    let (mut editor, mut rng, mut reported) = (Editor::with(&[]), fastrand::Rng::with_seed(21), 0);
+    editor.open("large.madx", &text);
+    let mut undo = Vec::new();
+    for version in 1..=crate::differential::program_count() as u32 / 10 {
+        let start = rng.usize(..text.len() - 100);
+        let start = if rng.bool() { start + text[start..].find('\n').unwrap() } else { start };
+        let fresh = (start..start + rng.usize(..3), rng.choice(KEYS).unwrap().to_string());
+        let (old, new) = undo.pop_if(|_| rng.bool()).unwrap_or_else(|| {
+            undo.push((start..start + fresh.1.len(), text[fresh.0.clone()].to_string()));
+            fresh
+        });
+        let place = |at: usize| {
+            [text[..at].matches('\n').count(), at - text[..at].rfind('\n').map_or(0, |end| end + 1)]
+        };
+        let edited = editor.change("large.madx", version, [place(old.start), place(old.end)], &new);
+        text.replace_range(old, &new);
+        let mut other = Editor::with(&[]);
+        assert_eq!(edited, other.open("large.madx", &text), "after edit {version}");
+        let middle = [LINES / 2, 2];
+        assert_eq!(
+            editor.places("references", "large.madx", middle),
+            other.places("references", "large.madx", middle)
+        );
+        reported += edited.len();
+    }
+    assert!(reported > 10);
+}
+
+#[test]
 fn typing_and_deleting_at_random_causes_no_fault() {
     const KEYS: &str = "; , = := : ( ) { } \" ' \n \r ! /* */ -- [[ ]] \\ -> => . .. é 😀 end if function macro line call, exec, @ local x 1e";
     let keys = Vec::from_iter(KEYS.split(' ').chain([" ", ""]));

@@ -133,3 +133,16 @@ fn an_imaginary_literal_brings_its_arithmetic() {
         folder.madc(program).prints("1+6i\t6LL\n");
     }
 }
+
+#[test]
+fn a_finalizer_may_load_during_a_load_and_as_the_state_closes() {
+    let program = "local ffi, loaded = require 'ffi', 0
+        local function finalize() loaded = loaded + load 'return 1' () end
+        for round = 1, 20000 do
+          getmetatable(newproxy(true)).__gc = finalize
+          assert(load('return ' .. round)() == round)
+        end
+        print(loaded > 0)
+        kept = ffi.gc(ffi.new 'int[1]', function() print(load 'return 1 .. 2' ()) end)";
+    Folder::with(&[("a.lua", program)]).madc("a.lua").prints("true\n12\n");
+}

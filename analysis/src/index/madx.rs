@@ -16,16 +16,45 @@ use crate::words::{self, Kind, Word};
 
 /// Small enough for a part's tree to stay in the processor's cache.
 const PART_SIZE: u32 = 1 << 15;
+const TOLERANCE: Tolerance = Tolerance { lenient: true, strict: false };
 const DEEPEST_MACRO: usize = 8;
 const MAKES_NO_JOB: [&[u8]; 8] =
     [b"sequence", b"endsequence", b"beam", b"option", b"title", b"return", b"set", b"beta0"];
 
-pub fn index(text: &[u8]) -> Attempt<Index, ()> {
-    let mut index = Index::default();
+/// Whole statements of a file.
+pub struct Piece {
+    pub index: Index,
+    pub end: Pos,
+    /// The parser has had to guess, for which it may have looked beyond the end.
+    pub has_remarks: bool,
+    pub has_detached_arm: bool,
+}
+
+/// The statements from `start` on. They go up to `goal` if that is near, and a statement ends there.
+pub fn read_part(text: &[u8], start: Pos, goal: Option<Pos>) -> Attempt<Piece, ()> {
+    let (mut index, mut builder) = (Index::default(), Builder::default());
     let common =
         dictionary::common_attributes().iter().map(|each| index.symbols.intern(each.name.as_bytes()));
     let context = Context { text, common: &common.collect(), formals: Vec::new(), depth: 0 };
-    context.read(words::whole(text), Timing::Once, &mut index).map(|()| index)
+    let mut parser = Parser::new(Text { bytes: text, start: 0 }, TOLERANCE);
+    parser.skip_to(start);
+    let size = goal.map(|goal| goal - start).filter(|&size| size < 2 * PART_SIZE).unwrap_or(PART_SIZE);
+    let part = parser.next_part(size, &mut index.symbols, &mut builder).map_err(failure)?;
+    let (statements, program) = (part.as_ref().map(|part| part.statements), &builder.program);
+    let mut reader = Reader { context: &context, program, index: &mut index, timing: Timing::Once };
+    statements.into_iter().for_each(|statements| reader.block(statements, Timing::Once));
+    index.occurrences.sort_by_key(|occurrence| occurrence.span.start);
+    let is_detached = |each: &nodes::Statement| matches!(each.kind, StatementKind::Detached { .. });
+    Ok(Piece {
+        index,
+        end: parser.next_place().unwrap_or(text.len() as Pos),
+        has_remarks: part.is_some_and(|part| !part.remarks.is_empty()),
+        has_detached_arm: statements.is_some_and(|all| program.statements[all].iter().any(is_detached)),
+    })
+}
+
+fn failure(problem: Problem) -> ((), Pos) {
+    ((), problem.span().start)
 }
 
 struct Context<'a> {
@@ -39,9 +68,8 @@ struct Context<'a> {
 impl Context<'_> {
     fn read(&self, span: Span, timing: Timing, index: &mut Index) -> Attempt<(), ()> {
         let text = Text { bytes: words::slice(self.text, span), start: span.start };
-        let mut parser = Parser::new(text, Tolerance { lenient: true, strict: false });
+        let mut parser = Parser::new(text, TOLERANCE);
         let mut builder = Builder::default();
-        let failure = |problem: Problem| ((), problem.span().start);
         while let Some(part) =
             parser.next_part(PART_SIZE, &mut index.symbols, &mut builder).map_err(failure)?
         {

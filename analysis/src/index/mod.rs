@@ -3,11 +3,13 @@
 mod lua;
 mod madx;
 mod meanings;
+mod parts;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Pos, Span};
 use madc_grammar::tree::{Symbol, Symbols};
 
+pub use self::parts::Part;
 use crate::words::{self, Kind};
 
 /// Two names are the same thing only if they are in the same space.
@@ -116,6 +118,7 @@ pub struct Local {
 }
 
 /// A name that a macro builds.
+#[derive(Clone)]
 pub struct Template {
     /// With `None` for each place of an argument.
     pub parts: Vec<Option<u8>>,
@@ -137,6 +140,8 @@ pub struct Index {
     pub patterns: Vec<Vec<u8>>,
     /// The folders that `chdir` names.
     pub folders: Vec<Vec<u8>>,
+    /// Those of MAD-X that a later edit need not have read again.
+    pub parts: Vec<Part>,
     /// It has commands that compute or print something.
     pub is_job: bool,
     /// It sets names of MAD-X, or globals, that cannot be seen.
@@ -147,8 +152,14 @@ pub struct Index {
 
 impl Index {
     pub fn of(text: &[u8], language: Language) -> Self {
+        Self::after_edit(text, language, &[], &[])
+    }
+
+    /// The same, at less cost if some parts of an earlier text are still there.
+    pub fn after_edit(text: &[u8], language: Language, old_text: &[u8], old_parts: &[Part]) -> Self {
+        let mut reading = parts::Reading::new(text, old_text, old_parts);
         let recovered = match language {
-            Language::MadX => crate::recovery::recover(text, language, madx::index),
+            Language::MadX => crate::recovery::recover(text, language, |text| reading.index(text)),
             _ => crate::recovery::recover(text, language, |text| lua::index(text, language)),
         };
         let is_beyond_mending = recovered.result.is_none();

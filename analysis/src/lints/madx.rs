@@ -30,11 +30,34 @@ struct Checker<'p> {
     told: FxHashSet<(Space, &'p [u8])>,
     /// Pairs of a head and an attribute that have been looked at.
     checked: FxHashSet<(&'p [u8], &'p [u8])>,
+    /// If only the places of some slips matter, the names at those.
+    suspects: Option<&'p Names<'p>>,
     visited: Vec<bool>,
     found: Vec<Finding>,
 }
 
 pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
+    check(workspace, project, None)
+}
+
+/// Keeps those of the slips of another job that this one has too.
+pub fn confirm(workspace: &Workspace<'_>, project: &Project, found: &mut Vec<Finding>) {
+    if found.is_empty() {
+        return;
+    }
+    let mut suspects = Names::default();
+    for Finding { document, span, .. } in found.iter() {
+        suspects.extend(document.index.at(span.start).map(|occurrence| document.index.name(occurrence)));
+    }
+    let own = check(workspace, project, Some(&suspects));
+    found.retain(|finding| own.iter().any(|other| other.is_same_as(finding)));
+}
+
+fn check<'p>(
+    workspace: &Workspace<'_>,
+    project: &'p Project,
+    suspects: Option<&'p Names<'p>>,
+) -> Vec<Finding> {
     let (known, indices) = (Known::of(project), || project.documents.iter().map(|document| &document.index));
     let mut reads = FxHashMap::default();
     for index in indices() {
@@ -59,6 +82,7 @@ pub fn findings(workspace: &Workspace<'_>, project: &Project) -> Vec<Finding> {
         set_so_far: Names::default(),
         told: FxHashSet::default(),
         checked: FxHashSet::default(),
+        suspects,
         visited: vec![false; project.documents.len()],
         found: Vec::new(),
     };
@@ -117,7 +141,11 @@ impl<'p> Checker<'p> {
         let mut loads = index.loads.iter().zip(&self.project.targets[position]).peekable();
         // An assignment takes effect after its right side has been read.
         let mut assigned: Option<&Occurrence> = None;
-        for occurrence in &index.occurrences {
+        let mut matters = vec![self.suspects.is_none(); index.symbols.count()];
+        for symbol in self.suspects.into_iter().flatten().filter_map(|name| index.symbols.find(name)) {
+            matters[symbol.0 as usize] = true;
+        }
+        for occurrence in index.occurrences.iter().filter(|each| matters[each.name.0 as usize]) {
             let done = assigned.take_if(|target| target.statement != occurrence.statement);
             self.set_so_far.extend(done.map(|target| index.name(target)));
             while let Some((_, target)) = loads.next_if(|(load, _)| load.span.start < occurrence.span.start) {
@@ -162,7 +190,7 @@ impl<'p> Checker<'p> {
             self.set_so_far.insert(name);
             return;
         } else {
-            let meant = self.variables.likely_meant(name);
+            let meant = self.suspects.is_none().then(|| self.variables.likely_meant(name)).flatten();
             let are_few = self.variables.unset_count() <= FEW;
             let is_lone = self.variables.stands_alone(name) && (are_few || occurrence.role == Role::Read);
             let lint = match meant {
@@ -178,10 +206,10 @@ impl<'p> Checker<'p> {
 
     fn check_thing(&mut self, position: usize, occurrence: &Occurrence) {
         let name = self.project.documents[position].index.name(occurrence);
-        let (known, shown) = (&self.known, readable(name));
+        let (known, shown) = (&self.known, || readable(name));
         let (lint, noun, meant) = match occurrence.space {
             Space::Command => {
-                let message = format!("madc does not have the command `{shown}`");
+                let message = format!("madc does not have the command `{}`", shown());
                 return self.report(position, Lint::UnsupportedCommand, occurrence.span, message);
             }
             Space::Macro if known.macros.contains(name) || known.may_be_set(name) => return,
@@ -207,7 +235,7 @@ impl<'p> Checker<'p> {
                 position,
                 lint,
                 occurrence.span,
-                format!("there is no {noun} `{shown}`{}", guess(meant)),
+                format!("there is no {noun} `{}`{}", shown(), guess(meant)),
             );
         }
     }

@@ -132,10 +132,10 @@ pub fn findings(
     }
     if own.documents.iter().any(|each| each.language == Language::MadX) {
         let projects = workspace.projects_around(document);
-        let mut each = projects.iter().map(|project| madx::findings(workspace, project));
-        let mut shared = each.next().unwrap_or_default();
-        each.for_each(|others| shared.retain(|finding| others.iter().any(|other| other.is_same_as(finding))));
-        found.extend(shared.into_iter().filter(|finding| own.position(&finding.document).is_some()));
+        let mut shared = madx::findings(workspace, &projects[0]);
+        shared.retain(|finding| own.position(&finding.document).is_some());
+        projects[1..].iter().for_each(|other| madx::confirm(workspace, other, &mut shared));
+        found.extend(shared);
     }
     found.sort_by_key(|finding| (own.position(&finding.document), finding.span.start));
     found

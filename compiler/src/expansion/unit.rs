@@ -1,11 +1,12 @@
 //! One compilation in progress: its files, and the parser for each.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use madc_bytecode::stamp;
 
 use super::{Host, HostError, StartHost, directives, include};
+use crate::driver::Stopwatch;
 use crate::inspect::{Import, Node};
 use crate::{Failure, Language, Options, Source, SourceNote, lowering};
 use madc_grammar::diagnostic::{Diagnostic, Problem};
@@ -37,6 +38,7 @@ pub struct Unit<'a> {
     pub warnings: Vec<Problem>,
     pub tolerance: Tolerance,
     pub(crate) parsing: Duration,
+    pub(crate) clock: Stopwatch,
 }
 
 impl<'a> Unit<'a> {
@@ -71,6 +73,7 @@ impl<'a> Unit<'a> {
             // What is typed can be typed again, and the prompt needs the errors to tell where an entry ends.
             tolerance: Tolerance { lenient: options.lenient && !source.is_typed, strict: options.strict },
             parsing,
+            clock: Stopwatch::default(),
         })
     }
 
@@ -165,9 +168,9 @@ impl<'a> Unit<'a> {
             }
         };
         let input = lua::Input { text: &file.text, start: file.start, dialect };
-        let start = Instant::now();
+        let start = self.clock.read();
         let parsed = lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings);
-        self.parsing += start.elapsed();
+        self.parsing += self.clock.read() - start;
         parsed
     }
 

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::course::Program;
 use super::lowering::Lowering;
 use super::motions::Pace;
@@ -75,10 +77,11 @@ impl Machine {
         Self { designs: vec![Arc::default(); count], nodes, positions: positions.into(), lowered: Vec::new() }
     }
 
-    /// One that is as it was keeps its operations.
-    pub fn define(&mut self, number: usize, design: Design) {
-        if *self.designs[number] != design {
-            self.designs[number] = Arc::new(design);
+    /// One that is as it was keeps its operations. Elements that are given one shared design share those too.
+    pub fn define(&mut self, number: usize, design: impl Into<Arc<Design>>) {
+        let design = design.into();
+        if self.designs[number] != design {
+            self.designs[number] = design;
         }
     }
 
@@ -94,6 +97,22 @@ impl Machine {
         }
         let lowering = Lowering::new(design, length, settings, &course.pace.reference);
         Ok(Arc::new(lowering.program(number == 0, settings.occurrences.get(&node), course.opening.as_ref())))
+    }
+
+    /// A ring has few different nodes, and their operations stay in the processor's cache if each is there only once.
+    fn lower_all(&self, course: &Course) -> Result<Vec<Arc<Program>>, Obstacle> {
+        let (mut programs, mut first_nodes) = (Vec::with_capacity(self.nodes.len()), FxHashMap::default());
+        for (node, &(number, length)) in self.nodes.iter().enumerate() {
+            let occurrence = course.settings.occurrences.contains_key(&node).then_some(node);
+            let likeness = (Arc::as_ptr(&self.designs[number]), number == 0, length.to_bits(), occurrence);
+            let first = *first_nodes.entry(likeness).or_insert(node);
+            programs.push(if first < node {
+                Arc::clone(&programs[first])
+            } else {
+                self.lower(node, course)?
+            });
+        }
+        Ok(programs)
     }
 
     /// Lowers a node of a course again, if its element has changed. No flight may have gone into it.
@@ -126,8 +145,7 @@ impl Machine {
             visits,
         };
         if course.programs.is_empty() {
-            course.programs =
-                Arc::new((0..count).map(|node| self.lower(node, &course)).collect::<Result<_, _>>()?);
+            course.programs = Arc::new(self.lower_all(&course)?);
         }
         (0..count).try_for_each(|node| self.revise(&mut course, node))?;
         let lowered =

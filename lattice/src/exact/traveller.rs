@@ -81,6 +81,12 @@ fn is_stopped(stop: &Stop, program: &Program, x: f64, y: f64) -> bool {
 fn carry_map(own: &mut Traveller, course: &Course, stretch: Range<Halt>, saving: &Saving) {
     const COUNTED: u8 = Place::BetweenSlices as u8 | Place::Exit as u8;
     let Load::Map(linear, modes) = &mut own.load else { return };
+    if saving.places != 0 && saving.observed.is_empty() {
+        // Each node has a row, and growing to a ring's megabytes would copy them again and again.
+        let rows = course.programs.len().min(stretch.end.visit - stretch.start.visit);
+        own.rows.reserve(rows);
+        own.maps.reserve(rows);
+    }
     let mut z = linear.around(own.coordinates);
     course.carry(&mut z, stretch, |z, stop, halt, program| {
         let is_saved = course.saves(saving, halt.visit, stop);

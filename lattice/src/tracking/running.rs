@@ -7,7 +7,7 @@ use multiversion::multiversion;
 
 use super::block::{Block, LANES};
 use super::operations::{Gate, Occasion, Operation};
-use super::sharing::shared_out;
+use super::sharing::share_out;
 use crate::maps::{Jet, Reference, X, Y};
 use crate::optics::{Fault, newton};
 
@@ -42,14 +42,17 @@ pub struct Bunch {
 }
 
 /// A block on its way.
-struct Flight<'a> {
+struct Flight {
     block: Block,
     /// Of the particle in each lane that has one.
     numbers: [Option<usize>; LANES],
-    outcome: &'a mut Bunch,
+    /// Those that are still to come.
+    turns: RangeInclusive<u64>,
+    sightings: Vec<Event>,
+    losses: Vec<Event>,
 }
 
-impl Flight<'_> {
+impl Flight {
     fn particles(&self) -> impl Iterator<Item = Particle> {
         (0..LANES).filter_map(|lane| Some(Particle { number: self.numbers[lane]?, z: self.block.get(lane) }))
     }
@@ -74,14 +77,14 @@ impl Flight<'_> {
                 continue;
             }
             let lost = self.numbers[lane].take().map(|number| Particle { number, z });
-            self.outcome.losses.extend(lost.map(|particle| Event { turn, node: gate.node, particle }));
+            self.losses.extend(lost.map(|particle| Event { turn, node: gate.node, particle }));
             self.block.set(lane, [0.0; 6]);
         }
     }
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2", "aarch64+neon"))]
-fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bool) {
+fn turn_of(flight: &mut Flight, program: &Program, turn: u64, is_watched: bool) {
     for (index, operation) in program.operations.iter().enumerate() {
         match operation {
             Operation::Drift(length) => flight.block.drift(*length),
@@ -105,7 +108,7 @@ fn turn_of(flight: &mut Flight<'_>, program: &Program, turn: u64, is_watched: bo
             Operation::Observe(node) if is_watched => {
                 let seen =
                     Vec::from_iter(flight.particles().map(|particle| Event { turn, node: *node, particle }));
-                flight.outcome.sightings.extend(seen);
+                flight.sightings.extend(seen);
             }
             Operation::Observe(_) => {}
         }
@@ -124,32 +127,38 @@ impl Program {
     }
 
     /// For as many particles as a block has lanes, or fewer.
-    fn run_block(&self, group: &[Particle], turns: RangeInclusive<u64>, every: u64) -> Bunch {
-        let mut outcome = Bunch::default();
+    fn launch(&self, group: &[Particle], turns: RangeInclusive<u64>) -> Flight {
         let numbers = from_fn(|lane| group.get(lane).map(|particle| particle.number));
-        let mut flight = Flight { block: Block::new(self.reference.beta), numbers, outcome: &mut outcome };
-        group.iter().enumerate().for_each(|(lane, particle)| flight.block.set(lane, particle.z));
-        for turn in turns {
-            turn_of(&mut flight, self, turn, every > 0 && turn % every == 0);
+        let mut block = Block::new(self.reference.beta);
+        group.iter().enumerate().for_each(|(lane, particle)| block.set(lane, particle.z));
+        Flight { block, numbers, turns, sightings: Vec::new(), losses: Vec::new() }
+    }
+
+    /// Through one turn or more. Says whether it has further to go.
+    fn advance(&self, flight: &mut Flight, every: u64) -> bool {
+        /// They take about a millisecond, which is the longest that a thread waits for another at the end.
+        const OPERATIONS_AT_ONCE: usize = 50_000;
+        for _ in 0..=OPERATIONS_AT_ONCE / self.operations.len().max(1) {
+            let Some(turn) = flight.turns.next() else { return false };
+            turn_of(flight, self, turn, every > 0 && turn % every == 0);
             if flight.numbers == [None; LANES] {
-                break;
+                return false;
             }
         }
-        outcome.particles = Vec::from_iter(flight.particles());
-        outcome
+        true
     }
 
     /// Particles are seen in each turn that is a multiple of `every`, unless that is 0. Those that are lost give up
     /// their lanes from the next call on.
     pub fn run(&self, bunch: &mut Bunch, turns: RangeInclusive<u64>, every: u64, threads: usize) {
         let all = std::mem::take(&mut bunch.particles);
-        let groups = Vec::from_iter(all.chunks(LANES));
-        let outcomes = shared_out(&groups, threads, |group| self.run_block(group, turns.clone(), every));
+        let mut flights = Vec::from_iter(all.chunks(LANES).map(|group| self.launch(group, turns.clone())));
+        share_out(&mut flights, threads, |flight| self.advance(flight, every));
         let known = [bunch.sightings.len(), bunch.losses.len()];
-        for outcome in outcomes {
-            bunch.particles.extend(outcome.particles);
-            bunch.sightings.extend(outcome.sightings);
-            bunch.losses.extend(outcome.losses);
+        for flight in flights {
+            bunch.particles.extend(flight.particles());
+            bunch.sightings.extend(flight.sightings);
+            bunch.losses.extend(flight.losses);
         }
         for (events, known) in [&mut bunch.sightings, &mut bunch.losses].into_iter().zip(known) {
             events[known..].sort_unstable_by_key(|event| (event.turn, event.node, event.particle.number));
@@ -162,7 +171,9 @@ impl Program {
         newton(guess, |orbit| {
             let moved =
                 |number: usize| Particle { number, z: from_fn(|i| orbit[i] + STEP * f64::from(i == number)) };
-            let ends = self.run_block(&from_fn::<_, 7, _>(moved), 0..=0, 0).particles;
+            let mut flight = self.launch(&from_fn::<_, 7, _>(moved), 0..=0);
+            self.advance(&mut flight, 0);
+            let ends = Vec::from_iter(flight.particles());
             let end = |number: usize, i: usize| ends.get(number).map_or(f64::NAN, |particle| particle.z[i]);
             from_fn(|i| Jet::new(end(6, i), from_fn(|j| (end(j, i) - end(6, i)) / STEP)))
         })

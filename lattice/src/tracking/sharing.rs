@@ -1,30 +1,30 @@
 //! Spreads jobs over threads.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::collections::VecDeque;
+use std::sync::Mutex;
 use std::thread;
 
-/// Each thread takes the next job when it is free, as blocks that lose their particles end early and cores are not
-/// equally quick. Threads that the system refuses are done without.
-pub fn shared_out<Job: Sync, Outcome: Send + Sync>(
-    jobs: &[Job],
-    threads: usize,
-    work: impl Fn(&Job) -> Outcome + Sync,
-) -> Vec<Outcome> {
-    let outcomes = Vec::from_iter(jobs.iter().map(|_| OnceLock::new()));
-    let next = AtomicUsize::new(0);
+/// `advance` takes a job a little further, and says whether there is more to do. Jobs then wait their turn again, so
+/// all end together, though blocks lose their particles and cores are not equally quick. Threads that the system
+/// refuses are done without.
+pub fn share_out<Job: Send>(jobs: &mut [Job], threads: usize, advance: impl Fn(&mut Job) -> bool + Sync) {
+    let helpers = threads.min(jobs.len()).saturating_sub(1);
+    let waiting = Mutex::new(VecDeque::from_iter(jobs));
+    let exchange = |unfinished| {
+        let mut waiting = waiting.lock().ok()?;
+        waiting.extend(unfinished);
+        waiting.pop_front()
+    };
     let take_jobs = || {
-        let mut index = next.fetch_add(1, Ordering::Relaxed);
-        while let Some(job) = jobs.get(index) {
-            outcomes[index].get_or_init(|| work(job));
-            index = next.fetch_add(1, Ordering::Relaxed);
+        let mut unfinished = None;
+        while let Some(job) = exchange(unfinished) {
+            unfinished = advance(job).then_some(job);
         }
     };
     thread::scope(|scope| {
-        for _ in 1..threads.min(jobs.len()) {
+        for _ in 0..helpers {
             let _ = thread::Builder::new().spawn_scoped(scope, take_jobs);
         }
         take_jobs();
     });
-    outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
 }

@@ -10,9 +10,11 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Server;
+use super::faultless::Checked;
 use super::positions::Lines;
 use crate::cli::names::diagnostics_of;
 use crate::{Diagnostic, Disk, Files, Language, Severity, Source};
+use madc_grammar::diagnostic::Problem;
 use madc_grammar::source::Span;
 
 pub fn notification(uri: &str, version: &Value, diagnostics: &Value) -> Notification {
@@ -69,7 +71,7 @@ impl Server<'_> {
         }
     }
 
-    /// The analysis catches up meanwhile, as each takes half of the time that an edit of a large file has.
+    /// The analysis catches up meanwhile, unless it is needed first to tell what an edit has left alone.
     fn compile(&mut self, uri: &str) {
         let buffer = &self.buffers[uri];
         let includes = |document: &madc_analysis::Document| {
@@ -78,36 +80,53 @@ impl Server<'_> {
         if buffer.compiled.is_some() && !buffer.document.as_deref().is_some_and(includes) {
             return self.catch_up();
         }
-        let (path, language, text, options) =
-            (buffer.path.clone(), buffer.language, buffer.text.clone(), self.options);
+        if !buffer.faultless.is_empty() {
+            self.catch_up();
+        }
+        let buffer = &self.buffers[uri];
+        let text = buffer
+            .document
+            .as_ref()
+            .map_or_else(|| buffer.text.clone(), |own| buffer.faultless.blanked_in(own));
+        let (path, language, options) = (buffer.path.clone(), buffer.language, self.options);
         let others = self.buffers.values().filter(|_| language != Language::MadX);
         let others = Vec::from_iter(others.map(|each| (each.path.clone(), each.text.clone())));
         let work = || {
             let mut compiler = crate::Compiler::default();
             let files = Unsaved(others.iter().map(|(path, text)| (&**path, &**text)).collect());
+            let mut checked = Checked::default();
             let mut found = diagnostics_of(&text, language, &path.display().to_string(), |text| {
                 let source = Source::file(&path, language, text);
-                match language {
-                    // Nothing that MAD-X can say is too much for the emitter.
-                    Language::MadX => compiler
-                        .0
-                        .with_unit(&source, options, &files, |unit| unit.parse(0, language))
-                        .map(|(_, warnings)| warnings),
-                    _ => compiler.compile_with(&source, options, &files).map(|compiled| compiled.warnings),
+                if language != Language::MadX {
+                    return compiler.compile_with(&source, options, &files).map(|compiled| compiled.warnings);
                 }
+                // Nothing that MAD-X can say is too much for the emitter.
+                let outcome = compiler.0.with_unit(&source, options, &files, |unit| {
+                    let parsed = unit.parse(0, language);
+                    checked
+                        .faults
+                        .extend(unit.warnings.iter().chain(parsed.as_ref().err()).map(Problem::span));
+                    parsed
+                });
+                checked.text = if outcome.is_ok() { text.to_vec() } else { Vec::new() };
+                outcome.map(|(_, warnings)| warnings)
             });
             // That compile-time code has not been run is no fault of the file.
             found.retain(|each| {
                 !each.hint.iter().chain([&each.message]).any(|text| text.contains("--allow-meta"))
             });
-            found
+            (found, checked)
         };
-        let compiled = std::thread::scope(|scope| {
+        let (compiled, checked) = std::thread::scope(|scope| {
             let helper = crate::runtime::threads::spawn_helper(scope, work);
             self.catch_up();
             helper.map_or_else(work, |helper| helper.join().unwrap_or_default())
         });
-        self.buffers.entry(uri.into()).and_modify(|buffer| buffer.compiled = Some(compiled));
+        let Some(buffer) = self.buffers.get_mut(uri) else { return };
+        buffer.compiled = Some(compiled);
+        if let Some(document) = &buffer.document {
+            buffer.faultless.learn(document, &checked);
+        }
     }
 
     fn diagnostics(&mut self, uri: &str) -> Value {

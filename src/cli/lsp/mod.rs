@@ -2,6 +2,7 @@
 
 mod answers;
 mod diagnostics;
+mod faultless;
 mod positions;
 
 use std::collections::BTreeMap;
@@ -13,6 +14,7 @@ use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response
 use madc_analysis::{Document, Workspace};
 use serde_json::{Value, json};
 
+use self::faultless::Faultless;
 use self::positions::{Lines, path_of};
 use super::arguments::Lsp;
 use super::names::{Levels, Library};
@@ -29,6 +31,7 @@ struct Buffer {
     document: Option<Rc<Document>>,
     /// What the compiler has said of this text.
     compiled: Option<Vec<crate::Diagnostic>>,
+    faultless: Faultless,
     published: Option<Value>,
 }
 
@@ -119,8 +122,16 @@ impl Server<'_> {
                 let language = language.or(Language::of_path(&path)).or(named).unwrap_or(Language::Mad);
                 let text = about["text"].as_str()?.into();
                 let version = about["version"].clone();
-                let buffer =
-                    Buffer { path, language, text, version, document: None, compiled: None, published: None };
+                let buffer = Buffer {
+                    path,
+                    language,
+                    text,
+                    version,
+                    document: None,
+                    compiled: None,
+                    faultless: Faultless::default(),
+                    published: None,
+                };
                 self.buffers.insert(uri.into(), buffer);
                 self.workspace.forget_callers();
             }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use mlua::{BString, Function, Lua, LuaString, Table};
 
 use super::{Answer, Outcome, describe, patterns};
-use crate::runtime::loader::Loader;
+use crate::runtime::loader::{Loader, Mode};
 use crate::runtime::output;
 use crate::{Disk, Language, Source};
 use madc_compiler::inspect;
@@ -57,7 +57,10 @@ fn load_macro(
 ) -> Outcome<Function> {
     let (text, path) = (text.as_bytes(), path_from_bytes(&file));
     let source = Source { first_line, ..Source::file(&path, Language::MadX, &text) };
-    Ok(loader.whole(lua, &source, false).map(|loaded| loaded.function).map_err(|failure| describe(&failure)))
+    Ok(loader
+        .whole(lua, &source, Mode::ANY, false)
+        .map(|loaded| loaded.function)
+        .map_err(|failure| describe(&failure)))
 }
 
 /// An expression as MAD. `names` gives the text of each variable and attribute.

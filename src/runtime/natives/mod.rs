@@ -18,6 +18,7 @@ mod lattice;
 mod madx;
 mod numbers;
 pub(crate) mod patterns;
+mod strings;
 mod system;
 
 use std::cell::RefCell;
@@ -25,11 +26,11 @@ use std::rc::Rc;
 
 use mlua::{BString, IntoLuaMulti, Lua, LuaString, MultiValue, Nil, Table};
 
+use super::library;
 use super::loader::{Loaded, Loader, Mode};
 use super::module_places;
 use super::module_search::Search;
-use super::{library, positions};
-use crate::{Disk, Failure, Files, Language, Source};
+use crate::{Disk, Failure, Files, Language};
 use madc_grammar::source::{io_cause, path_from_bytes};
 
 pub type Outcome<T> = mlua::Result<Result<T, String>>;
@@ -52,10 +53,14 @@ impl From<Result<Loaded, Failure>> for Answer {
     }
 }
 
-pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
+/// # Safety
+/// The loader must stay alive while programs run in the state, finalizers included.
+pub unsafe fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_string load_file load_module rewrite locate search_beside find_module add_bundled watch_read);
+    export!(natives, lua, shared: load_file load_module rewrite locate search_beside find_module add_bundled watch_read);
     export!(natives, lua: identity load_library);
+    // SAFETY: as the caller promises.
+    unsafe { strings::export(lua, &natives, shared) }?;
     // These make their tables on demand, which keeps them out of the start-up of other programs.
     let loader = Rc::clone(shared);
     natives.raw_set("make_madx", lua.create_function(move |lua, ()| madx::table(lua, &loader))?)?;
@@ -67,7 +72,7 @@ pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     Ok(natives)
 }
 
-fn mode(letters: Option<BString>) -> Mode {
+fn mode(letters: Option<&[u8]>) -> Mode {
     letters
         .map_or(Mode::ANY, |letters| Mode { text: letters.contains(&b't'), binary: letters.contains(&b'b') })
 }
@@ -80,37 +85,6 @@ fn describe(failure: &Failure) -> String {
         .collect::<Vec<_>>()
         .join("\n")
         .replacen(" error:", "", 1)
-}
-
-fn load_string(
-    lua: &Lua,
-    loader: &mut Loader,
-    (text, chunk_name, letters, caller): (LuaString, LuaString, Option<BString>, String),
-) -> mlua::Result<Answer> {
-    let (text, chunk_name) = (text.as_bytes(), chunk_name.as_bytes());
-    let path = chunk_name.strip_prefix(b"@").map(path_from_bytes);
-    let language =
-        path.as_deref().and_then(Language::of_path).or(Language::named(&caller)).unwrap_or(Language::Mad);
-    let name = positions::short_name(&chunk_name);
-    let source = Source {
-        language,
-        bytes: &text,
-        name,
-        chunk_name: chunk_name[..].into(),
-        path: path.as_deref(),
-        first_line: 1,
-        chosen_language: None,
-        is_typed: false,
-        earlier_locals: None,
-        payload: &[],
-        tree: None,
-    };
-    // Programs take these messages apart, so they keep Lua's form, down to how unfinished input ends.
-    Ok(Answer(loader.chunk(lua, &source, mode(letters), false).map_err(|Failure { error, .. }| {
-        let line = error.labels.first().map(|label| format!(":{}", label.line)).unwrap_or_default();
-        let ending = if error.unfinished { " near '<eof>'" } else { "" };
-        (format!("{}{line}: {}{ending}", error.file, error.message), false)
-    })))
 }
 
 fn load_file(
@@ -126,7 +100,7 @@ fn load_file(
         return Ok(Answer(Err((format!("cannot open {}: {}", path.display(), io_cause(&error)), false))));
     }
     let language = Language::of_path(&path).or(Language::named(&caller));
-    Ok(loader.file(lua, &path, language, mode(letters)).into())
+    Ok(loader.file(lua, &path, language, mode(letters.as_ref().map(|letters| &letters[..]))).into())
 }
 
 /// The flag says that the message is an error rather than a list of places.

@@ -17,6 +17,8 @@ pub struct Stacks {
     pub(super) links: Vec<Link>,
     pub(super) waiting: Vec<Link>,
     text: Vec<u8>,
+    /// Stands in for the tree while a builder has it, since even an empty one takes seven allocations.
+    pub(super) spare_tree: Option<Tree>,
 }
 
 pub struct Builder<'s> {

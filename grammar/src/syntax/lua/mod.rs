@@ -97,11 +97,13 @@ pub fn parse(
     warnings: &mut Vec<Problem>,
 ) -> Result<BlockId, Problem> {
     let mut tokens = Tokens::new(input);
-    let mut builder = Builder::new(input, std::mem::take(tree), std::mem::take(stacks));
+    let spare = stacks.spare_tree.take().unwrap_or_default();
+    let mut builder = Builder::new(input, std::mem::replace(tree, spare), std::mem::take(stacks));
     let parsed = grammar::ChunkParser::new().parse(&mut builder, &mut tokens);
     warnings.extend(tokens.traps().iter().map(|&trap| errors::trap(trap, input)));
     warnings.append(&mut builder.warnings);
-    (*tree, *stacks) = (builder.tree, builder.stacks);
+    *stacks = builder.stacks;
+    stacks.spare_tree = Some(std::mem::replace(tree, builder.tree));
     let problem = match (builder.first_error, parsed) {
         (None, Ok(chunk)) => {
             (tree[chunk].entry, tree[chunk].exit) = (input.start, input.end());

@@ -89,6 +89,16 @@ impl<'s> Parser<'s> {
         }
     }
 
+    /// Passes over the statements before a place at which another part has ended.
+    pub fn skip_to(&mut self, place: Pos) {
+        self.parsed = self.parsed.max(place);
+    }
+
+    /// Where the next part starts, unless there is none.
+    pub fn next_place(&self) -> Option<Pos> {
+        (self.parsed < self.text.end()).then_some(self.parsed)
+    }
+
     /// Replaces `builder.program` by the next whole statements, of about `size` bytes, if any are left.
     pub fn next_part(
         &mut self,

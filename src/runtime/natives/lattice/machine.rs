@@ -1,9 +1,12 @@
 //! The elements of a sequence as MAD's commands see them. `api/physics/machine.mad` keeps them up to date.
 
+use std::sync::Arc;
+
 use madc_lattice::exact::{self, Design, Flight, Occurrence, Saving, Settings, Traveller};
 use madc_lattice::optics::Point;
 use madc_lattice::{Matrix, Misalignment};
 use mlua::{Lua, LuaString, Table, UserData, UserDataMethods, UserDataRefMut};
+use rustc_hash::FxHashMap;
 
 use super::flight::Underway;
 use super::line::{Settings as Changes, with_numbers};
@@ -32,16 +35,42 @@ fn apply((elements, names, values): Changes, mut set: impl FnMut(usize, &str, &[
     Ok(())
 }
 
+/// What a design is made from. Most elements of a ring are like many others, and can share one.
+#[derive(PartialEq, Eq, Hash)]
+struct Recipe {
+    class: String,
+    /// With the bits of their numbers.
+    settings: Vec<(String, Vec<u64>)>,
+}
+
+impl Recipe {
+    fn design(&self) -> Design {
+        let mut design = Design::of_class(&self.class).unwrap_or_default();
+        for (name, bits) in &self.settings {
+            design.set(name, &Vec::from_iter(bits.iter().copied().map(f64::from_bits)));
+        }
+        design
+    }
+}
+
 /// The classes of elements from number `first` on, and their attributes, in which that one has the number 1.
 fn define(
     _: &Lua,
     Machine(machine): &mut Machine,
     (classes, elements, names, values, first): (Table, Vec<usize>, Table, Table, Option<usize>),
 ) -> mlua::Result<()> {
-    let design = |class: mlua::Result<LuaString>| Ok(Design::of_class(&class?.to_str()?).unwrap_or_default());
-    let mut designs = classes.sequence_values().map(design).collect::<mlua::Result<Vec<_>>>()?;
-    apply((elements, names, values), |element, name, numbers| designs[element - 1].set(name, numbers))?;
-    designs.into_iter().zip(first.unwrap_or(1)..).for_each(|(design, number)| machine.define(number, design));
+    let recipe = |class: mlua::Result<String>| Ok(Recipe { class: class?, settings: Vec::new() });
+    let mut recipes = classes.sequence_values().map(recipe).collect::<mlua::Result<Vec<_>>>()?;
+    apply((elements, names, values), |element, name, numbers| {
+        recipes[element - 1]
+            .settings
+            .push((name.into(), numbers.iter().map(|each| each.to_bits()).collect()));
+    })?;
+    let mut designs = FxHashMap::default();
+    for (recipe, number) in recipes.iter().zip(first.unwrap_or(1)..) {
+        machine
+            .define(number, Arc::clone(designs.entry(recipe).or_insert_with(|| Arc::new(recipe.design()))));
+    }
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! Tracking, for `madx/tracking/`. The particles and what is seen of them stay here.
 
 use std::array::from_fn;
+use std::time::Instant;
 
 use madc_lattice::optics::NormalModes;
 use madc_lattice::tracking::{Aperture, Bunch, Drive, Event, Fittings, Particle, Program, Ramp, Settings};
@@ -92,13 +93,14 @@ fn columns(lua: &Lua, events: &[Event]) -> mlua::Result<Table> {
 
 impl UserData for Particles {
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
-        // Gives how many are left.
+        // Gives how many are left, and the seconds that have passed.
         methods.add_method_mut(
             "run",
             |_, Self(bunch), (compiled, first, last, every): (UserDataRef<Compiled>, _, _, _)| {
                 let threads = std::thread::available_parallelism().map_or(1, usize::from);
+                let started = Instant::now();
                 compiled.0.run(bunch, first..=last, every, threads);
-                Ok(bunch.particles.len())
+                Ok((bunch.particles.len(), started.elapsed().as_secs_f64()))
             },
         );
         methods.add_method("sightings", |lua, Self(bunch), ()| columns(lua, &bunch.sightings));
