@@ -1,8 +1,9 @@
 //! What a project of MAD-X sets.
 
 use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::elements::Elements;
 use crate::Project;
 use crate::index::{Index, LoadKind, Occurrence, Role, Space, Timing};
 use crate::templates::Templates;
@@ -20,8 +21,7 @@ pub type Names<'p> = FxHashSet<&'p [u8]>;
 #[derive(Default)]
 pub struct Known<'p> {
     pub variables: Names<'p>,
-    /// Each with its class.
-    pub elements: FxHashMap<&'p [u8], Option<&'p [u8]>>,
+    pub elements: Elements<'p>,
     pub macros: Names<'p>,
     /// They may be set, at any time.
     doubtful: Names<'p>,
@@ -30,11 +30,13 @@ pub struct Known<'p> {
 
 impl<'p> Known<'p> {
     pub fn of(project: &'p Project) -> Self {
-        let mut known = Self { templates: Templates::of(&project.documents), ..Self::default() };
+        let (elements, templates) = (Elements::of(project), Templates::of(&project.documents));
+        let mut known = Self { elements, templates, ..Self::default() };
         known.doubtful.extend(CONSTANTS.iter().map(|(name, _)| *name).chain(RESULTS).map(str::as_bytes));
         for index in project.documents.iter().map(|document| &document.index) {
-            known.elements.reserve(index.statements.len());
-            index.occurrences.iter().for_each(|occurrence| known.add(index, occurrence));
+            let settings =
+                index.occurrences.iter().filter(|each| matches!(each.role, Role::Set | Role::MaySet));
+            settings.for_each(|occurrence| known.add(index, occurrence));
         }
         // The globals of a file of MAD that `MADX:load` runs are names of MAD-X.
         for (_, target) in project.links(LoadKind::Lattice) {
@@ -52,14 +54,7 @@ impl<'p> Known<'p> {
                 self.variables.insert(name);
                 self.doubtful.extend(statement.filter(|each| each.timing == Timing::InMacro).map(|_| name));
             }
-            (Space::Element, Role::Set) => {
-                let class = statement.and_then(|statement| statement.head).map(|head| &index.symbols[head]);
-                // With two different classes, nothing can be said.
-                self.elements
-                    .entry(name)
-                    .and_modify(|old| *old = old.filter(|_| *old == class))
-                    .or_insert(class);
-            }
+            (Space::Element, Role::Set) => {}
             (Space::Macro, Role::Set) => _ = self.macros.insert(name),
             (space, Role::Set | Role::MaySet) if space.is_madx() => _ = self.doubtful.insert(name),
             _ => {}
@@ -74,7 +69,7 @@ impl<'p> Known<'p> {
 
     /// The first that a command works on, if the project has no sequence or line at all.
     pub fn borrowed_sequence(&self, project: &'p Project) -> Option<&'p [u8]> {
-        if self.elements.values().any(|class| matches!(class, Some(b"sequence" | b"line"))) {
+        if self.elements.has_sequence_or_line() {
             return None;
         }
         project.documents.iter().map(|document| &document.index).find_map(|index| {
@@ -97,7 +92,7 @@ impl<'p> Known<'p> {
         let is_made = || {
             name.contains(&b'$') || name.windows(2).any(|pair| pair == b"..") || name.starts_with(b"drift_")
         };
-        self.elements.contains_key(name)
+        self.elements.contains(name)
             || dictionary::keyword(name).is_some()
             || dictionary::is_beam(name)
             || OWNERS.iter().any(|owner| owner.as_bytes() == name)
@@ -107,7 +102,7 @@ impl<'p> Known<'p> {
 
     pub fn base_class(&self, name: &'p [u8]) -> Option<&'p [u8]> {
         let mut chain =
-            std::iter::successors(Some(name), |name| *self.elements.get(name)?).take(LONGEST_CHAIN);
+            std::iter::successors(Some(name), |name| self.elements.class_of(name)).take(LONGEST_CHAIN);
         chain.find(|name| matches!(dictionary::keyword(name), Some(Keyword::Class(_))))
     }
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use madc_grammar::language::Language;
 use madc_grammar::source::{Span, readable};
 use madc_grammar::syntax::madx::dictionary::{self};
+use madc_grammar::tree::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known::{Known, Names};
@@ -50,7 +51,9 @@ pub fn confirm(workspace: &Workspace<'_>, project: &Project, found: &mut Vec<Fin
         suspects.extend(document.index.at(span.start).map(|occurrence| document.index.name(occurrence)));
     }
     let own = check(workspace, project, Some(&suspects));
-    found.retain(|finding| own.iter().any(|other| other.is_same_as(finding)));
+    let places = FxHashSet::from_iter(own.iter().map(Finding::place));
+    let has_too = |finding: &Finding| places.contains(&finding.place());
+    found.retain(has_too);
 }
 
 fn check<'p>(
@@ -62,8 +65,10 @@ fn check<'p>(
     let mut reads = FxHashMap::default();
     for index in indices() {
         let is_read = |each: &&Occurrence| each.space == Space::Variable && each.role != Role::Set;
-        for occurrence in index.occurrences.iter().filter(is_read) {
-            *reads.entry(index.name(occurrence)).or_default() += 1;
+        let mut counts = vec![0; index.symbols.count()];
+        index.occurrences.iter().filter(is_read).for_each(|each| counts[each.name.0 as usize] += 1);
+        for (count, symbol) in counts.into_iter().zip(0..).filter(|&(count, _)| count > 0) {
+            *reads.entry(&index.symbols[Symbol(symbol)]).or_default() += count;
         }
     }
     let unset = Vec::from_iter(
@@ -220,7 +225,7 @@ impl<'p> Checker<'p> {
             _ => {
                 // Only a keyword is a safe guess while some elements cannot be seen.
                 let keywords = dictionary::keywords().map(|(keyword, _)| keyword.as_bytes());
-                let elements = known.elements.keys().copied().take_while(|_| self.is_complete);
+                let elements = known.elements.names().take_while(|_| self.is_complete);
                 (
                     Lint::UnknownElement,
                     "element, class or sequence",

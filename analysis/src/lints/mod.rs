@@ -1,17 +1,19 @@
 //! Slips that a compiler cannot see in one statement.
 
+mod elements;
 mod known;
 mod lua;
 mod madx;
 mod silences;
 mod spelling;
 
+use std::ffi::OsStr;
 use std::path::Path;
 use std::rc::Rc;
 
 use madc_grammar::diagnostic::{Diagnostic, Problem};
 use madc_grammar::language::Language;
-use madc_grammar::source::{SourceMap, Span, readable};
+use madc_grammar::source::{Pos, SourceMap, Span, readable};
 
 pub(crate) use self::known::RESULTS;
 use self::silences::silences;
@@ -72,8 +74,8 @@ pub struct Finding {
 }
 
 impl Finding {
-    fn is_same_as(&self, other: &Self) -> bool {
-        self.span == other.span && self.document.identity == other.document.identity
+    fn place(&self) -> (&OsStr, [Pos; 2]) {
+        (self.document.identity.as_os_str(), [self.span.start, self.span.end])
     }
 
     /// As warnings, without those that comments silence, or that the compiler has `said` something about. All must
