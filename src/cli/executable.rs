@@ -38,24 +38,25 @@ fn allow_running(_path: &Path) -> io::Result<()> {
 }
 
 /// The bundle at the end of this process's own file, if there is one.
-pub fn embedded() -> Option<Vec<u8>> {
+pub fn embedded() -> Option<io::Take<File>> {
     let (mut file, mut trailer) = (File::open(std::env::current_exe().ok()?).ok()?, [0; 8 + MARKER.len()]);
     let end = file.seek(SeekFrom::End(-(trailer.len() as i64))).ok()?;
     file.read_exact(&mut trailer).ok()?;
     let length = u64::from_le_bytes(trailer.strip_suffix(MARKER)?.try_into().ok()?).min(end);
-    // Whatever is read from here on is checked as a bundle, so damage is reported as such.
-    let mut bundle = Vec::with_capacity(length as usize);
-    let _ = file.seek(SeekFrom::Start(end - length)).and_then(|_| file.take(length).read_to_end(&mut bundle));
-    Some(bundle)
+    file.seek(SeekFrom::Start(end - length)).ok()?;
+    Some(file.take(length))
 }
 
 /// All words of the command line belong to the program.
-pub fn run(bundle: Vec<u8>, words: &[OsString]) -> Outcome {
+pub fn run(mut embedded: io::Take<File>, words: &[OsString]) -> Outcome {
     let name = words.first().map(|word| word.to_string_lossy()).unwrap_or_default();
-    if !madc_bytecode::is_dump(&bundle) {
+    // First, so that the bundle is read into huge pages.
+    let runtime = run::start(&Behaviour::default(), &[])?;
+    let mut bundle = Vec::with_capacity(embedded.limit() as usize);
+    if embedded.read_to_end(&mut bundle).is_err() || !madc_bytecode::is_dump(&bundle) {
         return Err(Diagnostic::about_file(name, "the program in this executable is damaged").into());
     }
-    let runtime = run::start(&Behaviour::default(), &[])?;
+    drop(embedded);
     runtime.set_arguments(words, 0)?;
     let program = runtime.load_dump(bundle, &name)?;
     let arguments =
