@@ -82,7 +82,7 @@ fn number_length(text: &[u8]) -> usize {
     let continues = |&at: &usize| match text[at] {
         b'+' | b'-' => b"eEdD".contains(&text[at - 1]),
         b'.' => text.get(at + 1) != Some(&b'.') && text[at - 1] != b'.',
-        byte => byte.is_ascii_alphanumeric(),
+        byte => byte.is_ascii_alphanumeric() || byte == b'_',
     };
     1 + (1..text.len()).take_while(continues).count()
 }

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Disk, Files, Pos, count_line_ends, decode, path_from_bytes};
+use madc_grammar::syntax::lua::{Dialect, extension};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::index::{Index, Load, LoadKind};
@@ -89,15 +90,28 @@ impl<'h> Workspace<'h> {
         written: Option<SystemTime>,
     ) -> Rc<Document> {
         let identity = Disk.identity(path);
+        let syntax = |name: &str| self.syntax(name, path);
         let mut index = match self.documents.get(&identity) {
-            Some(old) => Index::after_edit(&text, language, &old.text, &old.index.parts),
-            None => Index::of(&text, language),
+            Some(old) => Index::after_edit(&text, language, &syntax, &old.text, &old.index.parts),
+            None => Index::of(&text, language, &syntax),
         };
         // Only an open text changes often enough for them to be worth their memory.
         index.parts.retain(|_| written.is_none());
         let document = Rc::new(Document { path: path.into(), identity, language, text, index, written });
         self.documents.insert(document.identity.clone(), Rc::clone(&document));
         document
+    }
+
+    fn syntax(&self, module: &str, user: &Path) -> Option<extension::Module> {
+        let path = self.host.module(module.as_bytes(), user)?;
+        let dialect =
+            if Language::of_path(&path) == Some(Language::Lua) { Dialect::Lua } else { Dialect::Mad };
+        let open = self.documents.get(&Disk.identity(&path)).filter(|document| document.written.is_none());
+        let definitions = match open {
+            Some(document) => extension::declared(&document.text, dialect),
+            None => extension::declared(&decode(Disk.read(&path).ok()?.into()).ok()?, dialect),
+        };
+        extension::Module::new(module, &definitions?).ok()
     }
 
     /// This text counts in place of the file's, until [`Self::close`].

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use madc_bytecode::stamp;
 
-use crate::expansion::{StartHost, Unit, no_host};
+use crate::expansion::{Conversation, StartHost, Unit, no_host};
 use crate::views::{self, View};
 use crate::{Bytecode, Failure, Notes, Options, Source, emitter};
 use madc_grammar::diagnostic::{Diagnostic, Problem};
@@ -97,12 +97,14 @@ impl Compiler {
         options: &Options,
         files: &dyn Files,
     ) -> Result<Compiled, Failure> {
-        self.compile_and_inspect(source, options, files, &mut |_| {})
+        self.compile_in(&mut Conversation::default(), source, options, files, &mut |_| {})
     }
 
-    /// Also shows the lowered program to `inspect`, which so needs no parse of its own.
-    pub fn compile_and_inspect(
+    /// Compile-time code and `@use` go on from where they were in the `conversation`. The lowered program is shown to
+    /// `inspect`, which so needs no parse of its own.
+    pub fn compile_in(
         &mut self,
+        conversation: &mut Conversation,
         source: &Source<'_>,
         options: &Options,
         files: &dyn Files,
@@ -111,7 +113,8 @@ impl Compiler {
         let clock = Stopwatch::start(self.is_timed);
         let mut unit = Unit::new(source, options, files, self.start_host, &mut self.tree, &mut self.stacks)?;
         unit.clock = clock;
-        let result = unit.parse(0, source.language).and_then(|chunk| unit.lower(chunk));
+        std::mem::swap(&mut unit.conversation, conversation);
+        let result = unit.parse(0, source.language).and_then(|chunk| unit.lower_for(chunk, true));
         let (parsing, lowered) = (unit.parsing, clock.read());
         let is_large = unit.sources.files().iter().map(|file| file.text.len()).sum::<usize>() > LARGE_SOURCE;
         if is_large {
@@ -119,10 +122,14 @@ impl Compiler {
         }
         let mut notes = Notes::new(source, options, &unit.sources);
         notes.sources.extend(unit.dependencies());
+        std::mem::swap(&mut unit.conversation, conversation);
         let result = result.and_then(|chunk| {
             inspect(&unit);
             let chunk_name = (!options.strip).then_some(&*source.chunk_name);
-            let emitted = emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, &mut self.emitter)?;
+            // The prompt keeps the locals of an entry as upvalues.
+            let may_spill = source.earlier_locals.is_none();
+            let emitted =
+                emitter::emit(unit.tree, chunk, &unit.sources, chunk_name, may_spill, &mut self.emitter)?;
             if is_large {
                 (*unit.tree, self.emitter) = Default::default();
             }

@@ -150,10 +150,10 @@ impl Packer<'_> {
         let options = self.options.clone().with(|options| options.include_folders = Vec::new());
         let source = Source { chosen_language, ..Source::file(Path::new(&name), language, &bytes) };
         let mut found = Vec::new();
-        let compiled = self
-            .compiler
-            .0
-            .compile_and_inspect(&source, &options, &files, &mut |unit| found = references(unit))?;
+        let compiled =
+            self.compiler.0.compile_in(&mut Default::default(), &source, &options, &files, &mut |unit| {
+                found = references(unit)
+            })?;
         self.waiting.extend(found.into_iter().map(|reference| (reference, file.root.clone(), language)));
         self.bundle.warnings.extend(compiled.warnings);
         let notes = &compiled.notes.sources;

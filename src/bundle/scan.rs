@@ -127,7 +127,7 @@ impl Scan<'_> {
     }
 
     fn is_name(&self, expr: ExprId, wanted: &str) -> bool {
-        matches!(self.tree[expr].kind, ExprKind::Name(name) if &self.tree.symbols[name] == wanted.as_bytes())
+        matches!(self.tree[expr].kind, ExprKind::Name(name) | ExprKind::Global(name) if &self.tree.symbols[name] == wanted.as_bytes())
     }
 
     fn literal(&self, expr: ExprId) -> Option<String> {
@@ -152,7 +152,7 @@ impl Scan<'_> {
     fn call(&mut self, callee: ExprId, arguments: &[ExprId], at: Pos) {
         let first = arguments.first();
         match self.tree[callee].kind {
-            ExprKind::Name(name) => match &self.tree.symbols[name] {
+            ExprKind::Name(name) | ExprKind::Global(name) => match &self.tree.symbols[name] {
                 b"require" => self.add("require", Target::Module, first, at),
                 b"dofile" => self.add("dofile", Target::File, first, at),
                 b"loadfile" => self.add("loadfile", Target::File, first, at),

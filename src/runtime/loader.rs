@@ -15,6 +15,7 @@ use super::module_places::{self, Freshness};
 use super::positions::Positions;
 use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
 use madc_compiler::Compiler;
+use madc_compiler::expansion::Conversation;
 use madc_grammar::source::{io_cause, readable};
 
 /// Which kinds of chunk a caller of `load` accepts.
@@ -61,6 +62,8 @@ impl IntoLuaMulti for Loaded {
 
 pub struct Loader {
     pub(super) compiler: Compiler,
+    /// For the entries at the prompt.
+    conversation: Conversation,
     pub(super) settings: Settings,
     pub(super) positions: Positions,
     pub(super) script_folders: Vec<PathBuf>,
@@ -90,6 +93,7 @@ impl Loader {
         settings.options.stamp = false;
         Self {
             compiler,
+            conversation: Conversation::default(),
             settings,
             positions: Positions::default(),
             script_folders: Vec::new(),
@@ -234,7 +238,11 @@ impl Loader {
         if is_binary {
             return Bytecode::check(source.bytes.to_vec()).map_err(|cause| refuse(&cause));
         }
-        let compiled = self.compiler.compile(source, &self.settings.options)?;
+        // Only entries at the prompt go on from one another.
+        let mut own = Conversation::default();
+        let conversation = if source.earlier_locals.is_some() { &mut self.conversation } else { &mut own };
+        let compiled =
+            self.compiler.compile_in(conversation, source, &self.settings.options, &Disk, &mut |_| {})?;
         self.compiling += compiled.timings;
         // A MAD-X program gives its own warnings, when it reaches their statements.
         if warn && source.language != Language::MadX {

@@ -87,3 +87,33 @@ def test_our_bytecode_runs_elsewhere(peer, flags, tmp_path):
     )
     run(MADC, "build", "a.mad", *flags, cwd=tmp_path)
     assert run(*peer, "a.ljbc", cwd=tmp_path) == "3\tx1\t2LL\n"
+
+
+MANY_LOCALS = (
+    " ".join(f"local v{n} = {n}" for n in range(400))
+    + "".join(
+        f" local function f{count}() v0 += 1 return {' + '.join(f'v{n}' for n in range(count))} end"
+        for count in (40, 80, 400)
+    )
+    + "".join(f" do local w{n} = {n}" for n in range(110))
+    + f" local function g() w109 += 1 return {' + '.join(f'w{n}' for n in range(110))} end"
+    + " local sum = 0 for i = 1, 500 do sum += f40() + f80() + f400() + g() end print(sum)"
+    + " print(pcall(|| -> v399.x))"
+    + " end" * 110
+)
+
+
+@pytest.mark.parametrize("peer", [["luajit"], [PEERS / "madng", "-q"], [PEERS / "madng-1.0", "-q"]], ids=str)
+@pytest.mark.parametrize(
+    "program",
+    [
+        (REPOSITORY / "benches/programs/operators.lua").read_text().replace("3e7", "1e5"),
+        "print(1LL << 40 | 5, pcall(x -> x & 1, '1'))",
+        MANY_LOCALS,
+    ],
+    ids=["operators", "operands", "locals"],
+)
+def test_new_syntax_and_many_locals_run_elsewhere(peer, program, tmp_path):
+    (tmp_path / "a.lua").write_text(program)
+    run(MADC, "build", "a.lua", cwd=tmp_path)
+    assert run(*peer, "a.ljbc", cwd=tmp_path) == run(MADC, "a.lua", cwd=tmp_path) != ""

@@ -45,11 +45,11 @@ impl Bench {
     }
 }
 
-fn compare(seeds: impl Iterator<Item = u64>) {
+fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
     let bench = Bench::new();
     let (mut compared, mut failing) = (0, 0);
     for seed in seeds {
-        let text = generator::program(seed);
+        let text = program(seed);
         let ours = || {
             bench
                 .runtime
@@ -60,8 +60,15 @@ fn compare(seeds: impl Iterator<Item = u64>) {
             assert!(ours().is_err(), "seed {seed}: LuaJIT refuses\n{text}");
             continue;
         };
+        // Our reader knows no instructions for bit operators.
         let dump = reference.dump(false);
-        assert_eq!(bytecode::verify(&bytecode::read(&dump).unwrap()), Ok(()), "seed {seed}, LuaJIT's dump");
+        if text == generator::program(seed) {
+            assert_eq!(
+                bytecode::verify(&bytecode::read(&dump).unwrap()),
+                Ok(()),
+                "seed {seed}, LuaJIT's dump"
+            );
+        }
         let expected = bench.run(reference, "jit.off() jit.flush()");
         for setup in ["", "jit.on() jit.opt.start('hotloop=1', 'hotexit=1')"] {
             let actual =
@@ -84,17 +91,26 @@ fn compare(seeds: impl Iterator<Item = u64>) {
 
 #[test]
 fn even_seeds_behave_as_in_luajit() {
-    compare((0..program_count()).step_by(2));
+    compare((0..program_count()).step_by(2), generator::program);
 }
 
 #[test]
 fn odd_seeds_behave_as_in_luajit() {
-    compare((1..program_count()).step_by(2));
+    compare((1..program_count()).step_by(2), generator::program);
+}
+
+#[test]
+fn modern_programs_behave_as_in_luajit() {
+    compare(first_program()..program_count(), generator::modern_program);
 }
 
 /// Sugar changes which variable a message names, and an include which file.
 fn without_names(log: &str) -> String {
     let plain = |line: &str| {
+        // For a range as the operand of a bit operator, LuaJIT's own message has no place.
+        if line.contains("cannot convert 'struct range'") {
+            return "no bits\n".to_string();
+        }
         let line = line.split(" attempt to ").next().unwrap_or_default();
         match line.split_once("part").and_then(|(before, rest)| Some((before, rest.split_once(".mad:")?.1))) {
             Some((before, after)) => format!("{before}program:{after}\n"),
@@ -104,12 +120,12 @@ fn without_names(log: &str) -> String {
     log.lines().map(plain).collect()
 }
 
-fn compare_twins(seeds: impl Iterator<Item = u64>) {
+fn compare_twins(seeds: impl Iterator<Item = u64>, twins: fn(u64) -> generator::Twins) {
     const JIT_SETTINGS: [&str; 2] = ["'hotloop=56', 'hotexit=10'", "'hotloop=1', 'hotexit=1'"];
     let (bench, mut compiler) = (Bench::new().counting_keys(), Compiler::default());
     let (mut compared, mut failing) = (0, 0);
     for seed in seeds {
-        let twins = generator::twins(seed);
+        let twins = twins(seed);
         let Ok(reference) = bench.by_luajit(&twins.lua) else { continue };
         let source = Source::text("program", Language::Mad, twins.mad.as_bytes());
         let compiled = compiler.compile_with(&source, &Options::default(), &twins);
@@ -140,10 +156,15 @@ fn compare_twins(seeds: impl Iterator<Item = u64>) {
 
 #[test]
 fn even_seeds_in_mad_behave_as_their_twins() {
-    compare_twins((first_program()..program_count()).step_by(2));
+    compare_twins((first_program()..program_count()).step_by(2), generator::twins);
 }
 
 #[test]
 fn odd_seeds_in_mad_behave_as_their_twins() {
-    compare_twins((first_program() + 1..program_count()).step_by(2));
+    compare_twins((first_program() + 1..program_count()).step_by(2), generator::twins);
+}
+
+#[test]
+fn modern_programs_with_hundreds_of_locals_behave_as_their_twins() {
+    compare_twins(first_program()..program_count(), generator::crowded_twins);
 }

@@ -356,3 +356,17 @@ fn typing_and_deleting_at_random_causes_no_fault() {
     }
     assert!(reported > 100);
 }
+
+#[test]
+fn users_syntax_is_read_and_names_are_followed_through_it() {
+    let module = std::fs::read_to_string(repository("examples/syntax/try.mad")).unwrap();
+    let mut editor = Editor::with(&[("try.mad", &module)]);
+    let program = "@use 'try'\nlocal k = 1\ntry print(k?.x)\ncatch (problem) k += #problem end";
+    let is_error = |diagnostic: &&Value| diagnostic["severity"] == 1;
+    assert_eq!(editor.open("a.mad", program).iter().find(is_error), None);
+    assert_eq!(editor.places("references", "a.mad", [1, 6]), ["a.mad:1:6", "a.mad:2:10", "a.mad:3:16"]);
+    assert_eq!(editor.places("definition", "a.mad", [3, 24]), ["a.mad:3:7"]);
+    assert_eq!(editor.places("definition", "a.mad", [0, 7]), ["try.mad:0:0"]);
+    let found = editor.change("a.mad", 1, [[3, 6], [3, 7]], "");
+    assert_contains(found.iter().find(is_error).unwrap()["message"].as_str().unwrap(), &["expected `(`"]);
+}

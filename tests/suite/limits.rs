@@ -21,11 +21,12 @@ fn nesting() {
 }
 
 #[test]
-fn locals_and_upvalues() {
-    let locals = |n| lines(n, |i| format!("local l{i} = 1"));
-    limit(200, "more than 200 local variables", |n| locals(n) + "r = l1..l2");
-    limit(60, "more than 60 upvalues", |n| {
-        format!("{} f = \\ l1..l2 {}", locals(n), lines(n, |i| format!("+ l{i}")))
+fn blocks_of_upvalues() {
+    limit(90, "more than 120 upvalues", |n| {
+        let blocks = lines(n, |i| format!("do local a{i}, b{i} = 1, 2"));
+        let first = lines(30, |i| format!("local l{i} = 1"));
+        let sum = lines(30, |i| format!("+ l{i}")) + &lines(n, |i| format!("+ a{i} + b{i}"));
+        format!("{first} {blocks} f = \\ 0 {sum} {}", "end ".repeat(n))
     });
 }
 

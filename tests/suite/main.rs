@@ -15,12 +15,14 @@ mod large_lattices;
 mod large_programs;
 mod limits;
 mod listings;
+mod luajit_syntax;
 mod madx;
 mod madx_from_mad;
 mod madx_meaning;
 mod madx_reading;
 #[cfg(unix)]
 mod manual;
+mod many_locals;
 mod matching;
 #[cfg(target_os = "linux")]
 mod memory;
@@ -45,3 +47,4 @@ mod tracking;
 mod tracking_options;
 mod unit_tests;
 mod user_languages;
+mod user_syntax;

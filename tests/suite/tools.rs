@@ -29,7 +29,7 @@ fn without_lines(output: &str) -> String {
 fn printing_is_idempotent_and_keeps_behaviour() {
     let (bench, mut compared) = (Bench::new(), 0);
     for seed in 0..300 {
-        let text = generator::program(seed);
+        let text = if seed % 2 == 0 { generator::program(seed) } else { generator::modern_program(seed) };
         let Ok(original) = bench.by_luajit(&text) else { continue };
         for (language, view) in [(Language::Lua, View::Lua), (Language::Mad, View::Mad)] {
             let once = printed(&text, Language::Lua, view).unwrap();

@@ -2,24 +2,28 @@
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Pos, Span};
-use madc_grammar::syntax::lua::{self, Dialect, Input};
+use madc_grammar::syntax::lua::{self, Dialect, Input, extension};
 use madc_grammar::tree::*;
 
-use super::{Index, Load, LoadKind, Local, Owner, Role, Space};
+use super::{Index, Load, LoadKind, Local, Owner, Role, Space, Syntax};
 use crate::recovery::Attempt;
 use crate::words::{self, Kind};
 
 /// After one of these, a name that looks like a global may be anything.
 const CHANGE_THE_GLOBALS: [&[u8]; 6] = [b"setfenv", b"module", b"_ENV", b"open_env", b"export", b"import"];
 
-pub fn index(text: &[u8], language: Language) -> Attempt<Index, ()> {
+pub fn index(text: &[u8], language: Language, syntax: &Syntax<'_>) -> Attempt<Index, ()> {
     let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
     let mut tree = Tree::default();
     tree.spans = Some(Vec::new());
+    let input = Input { text, start: 0, dialect };
+    let extended =
+        extension::has_use(input).then(|| extension::read(input, &[], &mut |name, _| Ok(syntax(name))));
     let parsed =
-        lua::parse(Input { text, start: 0, dialect }, &mut tree, &mut Default::default(), &mut Vec::new());
+        lua::parse_extended(input, extended.as_ref(), &mut tree, &mut Default::default(), &mut Vec::new());
     let chunk = parsed.map_err(|problem| ((), problem.span().start))?;
-    let index = Index { symbols: std::mem::take(&mut tree.symbols), ..Index::default() };
+    let users_words = extended.map(|read| read.words).unwrap_or_default();
+    let index = Index { symbols: std::mem::take(&mut tree.symbols), users_words, ..Index::default() };
     let mut reader =
         Reader { text, language, tree: &tree, index, scope: Vec::new(), depth: 0, exported: None };
     reader.block(chunk);
@@ -102,7 +106,7 @@ impl Reader<'_> {
     fn statement(&mut self, &Stmt { kind, span }: &Stmt) {
         let tree = self.tree;
         match kind {
-            StmtKind::Local { names, values } => {
+            StmtKind::Local { names, values, .. } => {
                 let values = &tree.expr_lists[values];
                 let owners = Vec::from_iter(values.iter().map(|&value| self.expression(value, Role::Read)));
                 for (position, &binder) in tree.binders[names].iter().enumerate() {
@@ -118,13 +122,17 @@ impl Reader<'_> {
                     self.declare(binder, owner, true);
                 }
             }
-            StmtKind::LocalFunction { name, function } => {
+            StmtKind::LocalFunction { name, function, .. } => {
                 self.declare(name, None, false);
                 self.read(function);
             }
             StmtKind::Define { target, function } => self.assign(&[target], &[function]),
             StmtKind::Assign { targets, values } => {
                 self.assign(&tree.expr_lists[targets], &tree.expr_lists[values])
+            }
+            StmtKind::Update { target, value } => {
+                self.read(target);
+                self.read(value);
             }
             StmtKind::Call(call) => self.read(call),
             StmtKind::Do(block) => self.block(block),
@@ -158,7 +166,11 @@ impl Reader<'_> {
                 _ => self.read_all(values),
             },
             StmtKind::Sugar(StmtSugar::Include(name)) => _ = self.load(LoadKind::Include, name, span),
-            StmtKind::LocalWith { .. } | StmtKind::Break | StmtKind::Goto(_) | StmtKind::Label(_) => {}
+            StmtKind::LocalWith { .. }
+            | StmtKind::Break
+            | StmtKind::Continue
+            | StmtKind::Goto(_)
+            | StmtKind::Label(_) => {}
         }
     }
 
@@ -227,7 +239,14 @@ impl Reader<'_> {
                 self.read(key);
             }
             ExprKind::Call { callee, arguments } => return self.call(callee, &tree.expr_lists[arguments]),
-            ExprKind::Paren(inner) => return self.expression(inner, role),
+            ExprKind::Paren(inner) | ExprKind::SafeChain(inner) => return self.expression(inner, role),
+            ExprKind::Optional(inner) => return self.expression(inner, Role::MaySet),
+            ExprKind::Conditional { condition, branches } => {
+                self.expression(condition, Role::MaySet);
+                self.read_all(branches);
+            }
+            ExprKind::Directive(Directive::Use(module)) => _ = self.load(LoadKind::Module, module, span),
+            ExprKind::Directive(Directive::Form(form)) => self.form(&tree[form], span),
             ExprKind::Function(function) => match tree[function].body {
                 Body::Block(body) => {
                     self.function(tree[function].parameters, span, |own| own.statements(body))
@@ -257,7 +276,9 @@ impl Reader<'_> {
                 self.read(inner);
             }
             ExprKind::Binary(operator, left, right) => {
-                let is_tested = operator.is_logical() || matches!(tree[right].kind, ExprKind::Nil);
+                let is_tested = operator.is_logical()
+                    || operator == BinaryOp::Coalesce
+                    || matches!(tree[right].kind, ExprKind::Nil);
                 self.expression(left, if is_tested { Role::MaySet } else { Role::Read });
                 self.expression(right, if operator.is_logical() { role } else { Role::Read });
             }
@@ -267,6 +288,25 @@ impl Reader<'_> {
             _ => {}
         }
         None
+    }
+
+    /// Only its expansion would tell what it declares and sets. Its names are taken for locals of all its parts.
+    fn form(&mut self, form: &Form, span: Span) {
+        self.index.hides_globals = true;
+        self.scoped(List::EMPTY, span.end, |own| {
+            for (_, part) in &form.parts {
+                if let Part::Name(binder) = *part {
+                    own.declare(binder, None, false);
+                }
+            }
+            for (_, part) in &form.parts {
+                match *part {
+                    Part::Expr(expr) => own.read(expr),
+                    Part::Block(block) => own.block(block),
+                    Part::Name(_) | Part::Group => {}
+                }
+            }
+        });
     }
 
     fn function(&mut self, parameters: Parameters, span: Span, body: impl FnOnce(&mut Self)) {

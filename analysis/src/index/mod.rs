@@ -7,6 +7,7 @@ mod parts;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Pos, Span};
+use madc_grammar::syntax::lua::extension::Module;
 use madc_grammar::tree::{Symbol, Symbols};
 
 pub use self::parts::Part;
@@ -125,6 +126,9 @@ pub struct Template {
     pub is_set: bool,
 }
 
+/// Gives the syntax of a module that `@use` names, if that can be known without running it.
+pub type Syntax<'s> = dyn Fn(&str) -> Option<Module> + 's;
+
 #[derive(Default)]
 pub struct Index {
     pub symbols: Symbols,
@@ -134,6 +138,8 @@ pub struct Index {
     pub loads: Vec<Load>,
     pub locals: Vec<Local>,
     pub templates: Vec<Template>,
+    /// The words of users' syntax, in order.
+    pub users_words: Vec<Span>,
     /// The formal arguments of macros, each with the body in which it is replaced.
     pub formals: Vec<(Vec<u8>, Span)>,
     /// Those that select elements by name.
@@ -151,16 +157,16 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn of(text: &[u8], language: Language) -> Self {
-        Self::after_edit(text, language, &[], &[])
+    pub fn of(text: &[u8], language: Language, syntax: &Syntax<'_>) -> Self {
+        Self::after_edit(text, language, syntax, &[], &[])
     }
 
     /// The same, at less cost if some parts of an earlier text are still there.
-    pub fn after_edit(text: &[u8], language: Language, old_text: &[u8], old_parts: &[Part]) -> Self {
+    pub fn after_edit(text: &[u8], language: Language, syntax: &Syntax<'_>, old_text: &[u8], old_parts: &[Part]) -> Self {
         let mut reading = parts::Reading::new(text, old_text, old_parts);
         let recovered = match language {
             Language::MadX => crate::recovery::recover(text, language, |text| reading.index(text)),
-            _ => crate::recovery::recover(text, language, |text| lua::index(text, language)),
+            _ => crate::recovery::recover(text, language, |text| lua::index(text, language, syntax)),
         };
         let is_beyond_mending = recovered.result.is_none();
         let mut index = recovered.result.unwrap_or_default();

@@ -36,10 +36,17 @@ fn in_lua(word: &Word<'_>, space: Option<Space>, [before, after]: [u8; 2]) -> So
         _ if before == b'@' || LUA_KEYWORDS.iter().any(|keyword| keyword.as_bytes() == word.text) => {
             Sort::Keyword
         }
+        None if matches!(word.text, b"const" | b"continue") && !b".:".contains(&before) && after != b'=' => {
+            Sort::Keyword
+        }
         _ if b"(\"'{".contains(&after) => Sort::Function,
         Some(Space::Local(_) | Space::Global) => Sort::Variable,
         _ => Sort::Attribute,
     }
+}
+
+fn is_users_word(document: &Document, word: &Word<'_>) -> bool {
+    document.index.users_words.binary_search_by_key(&word.span.start, |own| own.start).is_ok()
 }
 
 /// Of the words that reach into a part of the document, in order.
@@ -57,6 +64,7 @@ pub fn highlights(document: &Document, part: Span) -> Vec<(Span, Sort)> {
             Kind::String => Some(Sort::String),
             Kind::Number => Some(Sort::Number),
             Kind::Sign => None,
+            Kind::Name if is_users_word(document, &word) => Some(Sort::Keyword),
             Kind::Name => {
                 let space = document
                     .index

@@ -13,6 +13,8 @@ use madc_grammar::source::Pos;
 use madc_grammar::tree::{Symbol, Symbols};
 
 const MAX_SERVICES: usize = 1024;
+/// With those of one more function, they can still be numbered in a byte.
+const MAX_RELAYED: usize = 60;
 const TESTED_IN_TURN: usize = 8;
 const NUMBER: Reg = Reg(0);
 const VALUE: Reg = Reg(1);
@@ -81,9 +83,8 @@ impl Annex {
 impl Emitter<'_> {
     /// Makes sure of an annex with room for one more service, and for all that one more function may capture.
     pub(super) fn open_annex(&mut self, at: Pos) -> Result {
-        let is_full = |annex: &Annex| {
-            annex.services.len() == MAX_SERVICES || annex.upvalues.len() > limits::MAX_UPVALUES
-        };
+        let is_full =
+            |annex: &Annex| annex.services.len() == MAX_SERVICES || annex.upvalues.len() > MAX_RELAYED;
         if self.f.annex.as_deref().is_none_or(is_full) {
             self.close_annex()?;
             self.check_slot_left(at)?;

@@ -2,7 +2,7 @@
 
 use madc_bytecode::{Op, Reg};
 
-use super::scopes::Variable;
+use super::scopes::{LocalId, Variable};
 use super::tables::Key;
 use super::{Constant, Emitter, Result, Value};
 use madc_grammar::source::Pos;
@@ -13,11 +13,17 @@ pub enum Target {
     Local(Reg),
     Upvalue(u8),
     Global(Symbol),
+    Slot(LocalId),
     Entry(Reg, Key),
+    /// An entry whose table or key is a spilled local, and so is not in a register yet.
+    LateEntry(Value, Value),
 }
 
 impl Emitter<'_> {
     pub(super) fn assign(&mut self, targets: &[ExprId], values: &[ExprId], at: Pos) -> Result {
+        if let ExprKind::SafeChain(target) = self.tree[targets[0]].kind {
+            return self.safe_statement(|this| this.assign(&[target], values, at));
+        }
         if let (&[target], &[value]) = (targets, values) {
             let target = self.target(target)?;
             return self.store_expression(target, value, at);
@@ -25,8 +31,10 @@ impl Emitter<'_> {
         let first = self.b.targets.len();
         for &target in targets {
             let target = self.target(target)?;
-            if let Target::Local(reg) = target {
-                self.protect_earlier_targets(first, reg, at)?;
+            match target {
+                Target::Local(reg) => self.protect_earlier_targets(first, Value::Reg(reg), at)?,
+                Target::Slot(local) => self.protect_earlier_targets(first, Value::Slot(local), at)?,
+                _ => {}
             }
             self.b.targets.push(target);
         }
@@ -47,6 +55,34 @@ impl Emitter<'_> {
         Ok(())
     }
 
+    pub(super) fn update(&mut self, target: ExprId, value: ExprId, at: Pos) -> Result {
+        if let ExprKind::SafeChain(target) = self.tree[target].kind {
+            return self.safe_statement(|this| this.update(target, value, at));
+        }
+        let target = self.target(target)?;
+        self.updated = Some(target);
+        self.store_expression(target, value, at)
+    }
+
+    /// The value of the target that is being updated. It is read before any other operand.
+    pub(super) fn current(&mut self, dst: Reg, at: Pos) -> Result<Value> {
+        let top = self.top();
+        match self.updated.take().expect("only an update has this node") {
+            Target::Local(reg) => return Ok(Value::Reg(reg)),
+            Target::Global(name) => return self.get_global(name, dst, at).map(Value::Reg),
+            Target::Slot(local) if local.index() >= self.f.first_local => return Ok(Value::Slot(local)),
+            Target::Slot(local) => self.load_slot(local, dst, at)?,
+            Target::Upvalue(index) => self.ad(Op::UGet, dst, index, at),
+            Target::Entry(table, key) => drop(self.get_entry(dst, table, key, at)),
+            Target::LateEntry(table, key) => {
+                let (table, key) = (self.in_register(table, at)?, self.key(key, at)?);
+                self.get_entry(dst, table, key, at);
+            }
+        }
+        self.release(top);
+        Ok(Value::Reg(dst))
+    }
+
     /// Evaluates all of a target that comes before the store.
     #[inline]
     fn target(&mut self, expr: ExprId) -> Result<Target> {
@@ -55,34 +91,59 @@ impl Emitter<'_> {
             ExprKind::Name(name) => match self.resolve_for_writing(name, at)? {
                 Variable::Local(reg) => Target::Local(reg),
                 Variable::Upvalue(index) => Target::Upvalue(index),
+                Variable::Slot(local) => Target::Slot(local),
                 Variable::Global => Target::Global(name),
             },
+            ExprKind::Global(name) => Target::Global(name),
             ExprKind::Field { object, name } | ExprKind::Method { object, name } => {
-                Target::Entry(self.register(object)?, self.string_key(name, at)?)
+                match self.object(object)? {
+                    Value::Reg(table) => Target::Entry(table, self.string_key(name, at)?),
+                    table => Target::LateEntry(table, Value::Constant(Constant::String(name.0))),
+                }
             }
-            ExprKind::Index { object, key } => {
-                let (table, key) = (self.register(object)?, self.operand(key)?);
-                Target::Entry(table, self.key(key, at)?)
-            }
+            ExprKind::Index { object, key } => match (self.object(object)?, self.operand(key)?) {
+                (Value::Reg(table), key @ (Value::Reg(_) | Value::Constant(_))) => {
+                    Target::Entry(table, self.key(key, at)?)
+                }
+                (table, key) => Target::LateEntry(table, key),
+            },
             _ => unreachable!("the parser admits no other target"),
         })
     }
 
+    /// Evaluates the table of a target, to a register unless it is a spilled local.
+    #[inline]
+    fn object(&mut self, expr: ExprId) -> Result<Value> {
+        match self.operand(expr)? {
+            constant @ Value::Constant(_) => self.in_register(constant, self.tree[expr].at).map(Value::Reg),
+            table => Ok(table),
+        }
+    }
+
     /// In `t[i], i = 1, 2` the local is stored first, so the entry must use a copy of its old value.
-    fn protect_earlier_targets(&mut self, first: usize, assigned: Reg, at: Pos) -> Result {
+    fn protect_earlier_targets(&mut self, first: usize, assigned: Value, at: Pos) -> Result {
         let (copy, mut needed) = (self.top(), false);
+        let mut is_assigned = |value: Value| {
+            needed |= value == assigned;
+            value == assigned
+        };
         for target in &mut self.b.targets[first..] {
-            let Target::Entry(table, key) = target else { continue };
-            if *table == assigned {
-                (*table, needed) = (copy, true);
-            }
-            if *key == Key::Reg(assigned) {
-                (*key, needed) = (Key::Reg(copy), true);
+            match target {
+                Target::Entry(table, key) => {
+                    let key = if let Key::Reg(key) = key { Some(key) } else { None };
+                    let parts = std::iter::once(table).chain(key);
+                    parts.filter(|reg| is_assigned(Value::Reg(**reg))).for_each(|reg| *reg = copy);
+                }
+                Target::LateEntry(table, key) => {
+                    let parts = [table, key].into_iter();
+                    parts.filter(|value| is_assigned(**value)).for_each(|value| *value = Value::Reg(copy));
+                }
+                _ => {}
             }
         }
         if needed {
             self.reserve(1, at)?;
-            self.ad(Op::Mov, copy, assigned, at);
+            self.load(assigned, copy, at)?;
         }
         Ok(())
     }
@@ -102,6 +163,15 @@ impl Emitter<'_> {
             Target::Entry(table, key) => {
                 let value = self.in_register(value, at)?;
                 self.set_entry(table, key, value, at);
+            }
+            Target::LateEntry(table, key) => {
+                let (value, table) = (self.in_register(value, at)?, self.in_register(table, at)?);
+                let key = self.key(key, at)?;
+                self.set_entry(table, key, value, at);
+            }
+            Target::Slot(local) => {
+                let value = self.in_register(value, at)?;
+                self.set_slot(self.slot_of(local), value, at)?;
             }
             Target::Upvalue(index) => {
                 let (op, operand) = match (value, self.wide_operand(value)) {

@@ -43,7 +43,10 @@ impl Emitter<'_> {
         let Expr { kind: ExprKind::Call { callee, arguments }, at } = self.tree[call] else {
             unreachable!("only for calls")
         };
-        let (base, callee) = (self.top(), self.tree[callee]);
+        let (base, callee, is_optional) = match self.tree[callee].kind {
+            ExprKind::Optional(method) if self.is_method(method) => (self.top(), self.tree[method], true),
+            _ => (self.top(), self.tree[callee], false),
+        };
         if let ExprKind::Method { name, .. } = callee.kind {
             let object = self.held_register(left, callee.at)?;
             self.release(base);
@@ -52,6 +55,9 @@ impl Emitter<'_> {
             let key = self.string_key(name, callee.at)?;
             self.get_entry(base, object, key, callee.at);
             self.release(Reg(base.0 + 3));
+            if is_optional {
+                self.leave_chain_if_nil(base, callee.at)?;
+            }
         } else {
             self.reserve(2, at)?;
             self.load(left, base, callee.at)?;
@@ -69,6 +75,10 @@ impl Emitter<'_> {
         Ok(())
     }
 
+    pub(super) fn is_method(&self, expr: ExprId) -> bool {
+        matches!(self.tree[expr].kind, ExprKind::Method { .. })
+    }
+
     /// Pushes a list of values. Returns how many registers it took, and whether any number of values follows.
     #[inline]
     pub(super) fn push_all(&mut self, values: &[ExprId]) -> Result<(u16, bool)> {
@@ -79,12 +89,26 @@ impl Emitter<'_> {
         Ok((fixed.len() as u16, open.is_some()))
     }
 
+    /// Says whether `expr` is one that gives as many values as are wanted, and if so evaluates it. As in LuaJIT, only
+    /// here does a call after `?.` give more than one.
+    #[inline]
+    fn push_results(&mut self, expr: ExprId, wanted: u8) -> Result<bool> {
+        match self.tree[expr].kind {
+            ExprKind::Call { .. } | ExprKind::Vararg => self.multiple(expr, Results::Count(wanted))?,
+            ExprKind::SafeChain(call) if matches!(self.tree[call].kind, ExprKind::Call { .. }) => {
+                self.safe_chain(call, wanted, self.tree[expr].at)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
     /// Evaluates all of a list and pushes `count` values, filling up with nil.
     pub(super) fn push_exactly(&mut self, values: &[ExprId], count: usize, at: Pos) -> Result {
         let first = self.make_room(count, at)?;
         for (index, &value) in values.iter().enumerate() {
-            if index + 1 == values.len() && self.tree[value].kind.is_multiple() {
-                self.multiple(value, Results::Count(count.saturating_sub(index) as u8))?;
+            let (is_last, wanted) = (index + 1 == values.len(), count.saturating_sub(index) as u8);
+            if is_last && self.push_results(value, wanted)? {
                 self.f.free = first.0 + count as u8;
                 return Ok(());
             }

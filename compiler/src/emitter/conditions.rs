@@ -81,7 +81,10 @@ impl Emitter<'_> {
 
     fn branch_on_value(&mut self, expr: ExprId, when: bool, exit: Exit, at: Pos) -> Result {
         let top = self.make_room(1, at)?;
-        let value = self.evaluate(expr, top)?;
+        let value = match self.evaluate(expr, top)? {
+            Value::Slot(local) => self.load_slot(local, top, at).map(|()| Value::Reg(top))?,
+            value => value,
+        };
         let (target, dst) = match exit {
             Exit::To(label) => (label, None),
             Exit::WithValue(landing) => (landing.end, Some(landing.dst)),
@@ -93,6 +96,7 @@ impl Emitter<'_> {
                 dst.map_or(Ok(()), |dst| self.load(value, dst, at))?;
                 self.f.code.jump(first_free, target, at);
             }
+            Value::Slot(_) => unreachable!("loaded above"),
             Value::Reg(reg) => {
                 match dst.filter(|&dst| dst != reg) {
                     Some(dst) => self.ad(if when { Op::IsTC } else { Op::IsFC }, dst, reg, at),
@@ -135,7 +139,13 @@ impl Emitter<'_> {
         Ok(())
     }
 
-    fn test_equality(&mut self, left: Value, right: Value, jump_if_equal: bool, at: Pos) -> Result {
+    pub(super) fn test_equality(
+        &mut self,
+        left: Value,
+        right: Value,
+        jump_if_equal: bool,
+        at: Pos,
+    ) -> Result {
         let (left, right) = if let Value::Constant(_) = left { (right, left) } else { (left, right) };
         let left = self.in_register(left, at)?;
         let ([unequal, equal], operand) = match (right, self.wide_operand(right)) {

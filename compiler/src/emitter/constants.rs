@@ -117,7 +117,7 @@ impl Emitter<'_> {
     #[inline]
     pub(super) fn wide_operand(&mut self, value: Value) -> Option<u16> {
         match value {
-            Value::Reg(_) => None,
+            Value::Reg(_) | Value::Slot(_) => None,
             Value::Constant(Constant::Nil) => Some(0),
             Value::Constant(Constant::Boolean(value)) => Some(1 + u16::from(value)),
             Value::Constant(Constant::Number(number)) => self.number_index(number).map(u16::from),
@@ -132,6 +132,7 @@ impl Emitter<'_> {
             Value::Reg(source) if source == dst => {}
             Value::Reg(source) => self.ad(Op::Mov, dst, source, at),
             Value::Constant(constant) => self.load_constant(constant, dst, at)?,
+            Value::Slot(local) => self.load_slot(local, dst, at)?,
         }
         Ok(())
     }

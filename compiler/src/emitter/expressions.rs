@@ -17,7 +17,7 @@ impl Emitter<'_> {
     pub(super) fn evaluate(&mut self, expr: ExprId, dst: Reg) -> Result<Value> {
         let Expr { kind, at } = self.tree[expr];
         Ok(match kind {
-            ExprKind::Name(name) => Value::Reg(self.variable(name, dst, at)?),
+            ExprKind::Name(name) => self.variable(name, dst, at)?,
             ExprKind::String(text) => Value::Constant(Constant::String(text.0)),
             ExprKind::Number(bits) => Value::Constant(Constant::Number(bits.number())),
             _ => self.nested(at, |this| this.compound(expr, dst))?,
@@ -44,6 +44,10 @@ impl Emitter<'_> {
             ExprKind::Binary(..) => self.test_value(expr, dst)?,
             ExprKind::Concat(operands) => self.concatenation(operands, dst, at)?,
             ExprKind::Let { values, body } => self.let_values(&self.tree.expr_lists[values], body, dst)?,
+            ExprKind::Conditional { condition, branches } => self.choose(condition, branches, dst)?,
+            ExprKind::SafeChain(chain) => Value::Reg(self.safe_chain(chain, 1, at)?),
+            ExprKind::Current => self.current(dst, at)?,
+            ExprKind::Global(name) => Value::Reg(self.get_global(name, dst, at)?),
             ExprKind::Temp(index) => self.temps[usize::from(index)],
             _ => unreachable!("lowering leaves no sugar, and the other kinds are handled above"),
         })
@@ -54,8 +58,14 @@ impl Emitter<'_> {
     pub(super) fn left_operand(&self, expr: ExprId) -> Option<ExprId> {
         match self.tree[expr].kind {
             ExprKind::Field { object, .. } | ExprKind::Index { object, .. } => Some(object),
+            ExprKind::Optional(object) => Some(object),
             ExprKind::Call { callee, .. } => match self.tree[callee].kind {
                 ExprKind::Method { object, .. } => Some(object),
+                ExprKind::Optional(method)
+                    if let ExprKind::Method { object, .. } = self.tree[method].kind =>
+                {
+                    Some(object)
+                }
                 _ => Some(callee),
             },
             ExprKind::Binary(op, left, _) if !op.is_logical() => Some(left),
@@ -95,14 +105,33 @@ impl Emitter<'_> {
             ExprKind::Binary(op, _, right) if op.is_comparison() => {
                 self.comparison_value(op, left, right, dst, at)?
             }
+            ExprKind::Binary(BinaryOp::Coalesce, _, right) => self.coalesce(left, right, at)?,
+            ExprKind::Binary(op, first, second) if op.is_bitwise() => {
+                let operands = [(first, self.hold(left)), (second, self.operand(second)?)];
+                let result = self.bitwise(op, operands, at)?;
+                self.settle(result, dst, at)?
+            }
             ExprKind::Binary(op, _, right) => {
                 let (left, right) = (self.hold(left), self.operand(right)?);
                 self.arithmetic(op, left, right, dst, at)?
+            }
+            ExprKind::Optional(_) => {
+                let value = self.held_register(left, at)?;
+                self.leave_chain_if_nil(value, at)?;
+                Value::Reg(value)
             }
             _ => unreachable!("no other kind has a left operand"),
         };
         self.release(top);
         Ok(value)
+    }
+
+    /// Brings a result that lies above its operands to `dst`.
+    fn settle(&mut self, result: Value, dst: Reg, at: Pos) -> Result<Value> {
+        match result {
+            Value::Reg(_) => self.load(result, dst, at).map(|()| Value::Reg(dst)),
+            _ => Ok(result),
+        }
     }
 
     /// Takes the first free register into use if the value is there.
@@ -130,7 +159,7 @@ impl Emitter<'_> {
     pub(super) fn in_register(&mut self, value: Value, at: Pos) -> Result<Reg> {
         match value {
             Value::Reg(reg) => Ok(reg),
-            Value::Constant(_) => self.reserve(1, at).and_then(|reg| self.load(value, reg, at).map(|()| reg)),
+            _ => self.reserve(1, at).and_then(|reg| self.load(value, reg, at).map(|()| reg)),
         }
     }
 
@@ -155,15 +184,17 @@ impl Emitter<'_> {
     }
 
     #[inline]
-    fn variable(&mut self, name: Symbol, dst: Reg, at: Pos) -> Result<Reg> {
-        match self.resolve(name, at)? {
-            Variable::Local(reg) => Ok(reg),
-            Variable::Global => self.get_global(name, dst, at),
+    pub(super) fn variable(&mut self, name: Symbol, dst: Reg, at: Pos) -> Result<Value> {
+        Ok(Value::Reg(match self.resolve(name, at) {
+            Variable::Local(reg) => reg,
+            Variable::Global => self.get_global(name, dst, at)?,
             Variable::Upvalue(index) => {
                 self.ad(Op::UGet, dst, index, at);
-                Ok(dst)
+                dst
             }
-        }
+            Variable::Slot(local) if local.index() >= self.f.first_local => return Ok(Value::Slot(local)),
+            Variable::Slot(local) => self.load_slot(local, dst, at).map(|()| dst)?,
+        }))
     }
 
     fn let_values(&mut self, values: &[ExprId], body: ExprId, dst: Reg) -> Result<Value> {
@@ -201,6 +232,11 @@ impl Emitter<'_> {
             }
             (UnaryOp::Negate, Value::Constant(Constant::Number(number))) if number != 0.0 => {
                 return Ok(Value::Constant(Constant::Number(-number)));
+            }
+            (UnaryOp::BitNot, _) => {
+                let result = self.bitwise_not((operand, value), at)?;
+                self.release(top);
+                return self.settle(result, dst, at);
             }
             (UnaryOp::Not, _) => Op::Not,
             (UnaryOp::Negate, _) => Op::Unm,

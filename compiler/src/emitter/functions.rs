@@ -6,6 +6,7 @@ use super::annex::Annex;
 use super::constants::Pools;
 use super::gotos::Jumps;
 use super::scopes::{LocalId, Upvalue};
+use super::spilling::Store;
 use super::{Emitter, Result, limits};
 use madc_grammar::source::Pos;
 use madc_grammar::tree::{BlockId, Body, Function, FunctionId, List, Parameters};
@@ -15,6 +16,7 @@ pub struct FunctionState {
     pub code: ProtoBuilder,
     /// Counts from 1, in the order in which functions start.
     pub serial: u32,
+    pub start: Pos,
     pub signature: Signature,
     pub frame_size: u8,
     pub free: u8,
@@ -28,6 +30,10 @@ pub struct FunctionState {
     pub upvalues: Vec<Upvalue>,
     /// Its locals that inner functions capture, with each one's place in the dump.
     pub captures: Vec<(LocalId, UpvalueSlots, u8)>,
+    /// It has more locals than registers, so some are spilled.
+    pub is_overfull: bool,
+    /// Those in scope, outer ones first.
+    pub stores: Vec<Store>,
     pub jumps: Jumps,
     pub pools: Pools,
     pub annex: Option<Box<Annex>>,
@@ -79,14 +85,14 @@ impl Emitter<'_> {
         f.pools.clear();
         (f.serial, f.frame_size, f.free, f.has_had_annex) = (self.functions_started, 1, 0, false);
         (f.first_local, f.first_hidden_slot) = (self.b.locals.len(), self.b.hidden_slots.len());
+        f.start = function.start;
+        f.is_overfull = self.plan.is_active() && self.plan.is_overfull(tree, &function);
         f.signature.parameters = parameters.len() as u8;
         f.signature.vararg = function.parameters.vararg;
         f.signature.first_line = self.lines.line(function.start);
 
         self.enter_scope();
-        self.check_room_for_locals(parameters)?;
-        self.reserve(parameters.len(), function.start)?;
-        self.declare_all(parameters);
+        self.declare_given(parameters, function.start)?;
         match function.body {
             Body::Block(block) => self.block_in_current_scope(block, true)?,
             Body::Result(value) => self.return_values(&[value], end)?,

@@ -1,4 +1,4 @@
-//! The ways to leave a scope early: `break`, `goto` and `return`.
+//! The ways to leave a scope early: `break`, `continue`, `goto` and `return`.
 //!
 //! Each must close the upvalues of the locals that it leaves. A closure written further down may have run
 //! already, by way of a backward jump, so that is decided only at the end of the function.
@@ -17,25 +17,43 @@ use madc_grammar::tree::{BlockId, StmtKind, Symbol};
 pub struct Jumps {
     /// The end of the innermost loop, and the first register that the loop owns.
     pub loop_exit: Option<(Label, Reg)>,
+    /// Where `continue` goes.
+    pub round_end: Option<Destination>,
+    /// Where `?.` goes if it meets nil.
+    pub chain_exit: Option<Label>,
     /// The labels of the open blocks, outer ones first.
     labels: Vec<NamedLabel>,
     visible: FxHashMap<Symbol, usize>,
     exits: Vec<Exit>,
 }
 
+/// A place in a block, which jumps from within that block aim at.
+#[derive(Clone, Copy)]
+pub struct Destination {
+    pub label: Label,
+    /// How many scopes are open in its block.
+    depth: usize,
+    first_jump: Option<FirstJump>,
+}
+
+#[derive(Clone, Copy)]
+struct FirstJump {
+    span: Span,
+    /// How many registers of locals it keeps.
+    kept: u8,
+    /// How many locals had been declared.
+    declared: usize,
+}
+
 struct NamedLabel {
     name: Symbol,
     span: Span,
-    target: Label,
+    place: Destination,
     shadows: Option<usize>,
-    /// How many scopes are open in its block.
-    depth: usize,
     /// Once it is reached: how many locals are in scope there.
     locals: Option<u8>,
     /// Only labels follow it in its block, so no local's scope includes it.
     is_trailing: bool,
-    /// The first `goto` to it, and how many locals that one keeps.
-    first_goto: Option<(Span, u8)>,
 }
 
 struct Exit {
@@ -73,21 +91,12 @@ impl Emitter<'_> {
     }
 
     fn add_label(&mut self, name: Symbol, span: Span, outer: usize) -> Result {
-        let (target, depth, jumps) = (self.f.code.new_label(), self.f.scopes.len(), &mut self.f.jumps);
+        let (place, jumps) = (self.destination(), &mut self.f.jumps);
         let shadows = jumps.visible.insert(name, jumps.labels.len());
         if let Some(twin) = shadows.filter(|&index| index >= outer) {
             return Err(limits::duplicate_label(&self.tree.symbols[name], span, jumps.labels[twin].span));
         }
-        jumps.labels.push(NamedLabel {
-            name,
-            span,
-            target,
-            shadows,
-            depth,
-            locals: None,
-            is_trailing: false,
-            first_goto: None,
-        });
+        jumps.labels.push(NamedLabel { name, span, place, shadows, locals: None, is_trailing: false });
         Ok(())
     }
 
@@ -102,43 +111,70 @@ impl Emitter<'_> {
         }
     }
 
+    /// For a place in the innermost scope.
+    #[inline]
+    pub(super) fn destination(&mut self) -> Destination {
+        Destination { label: self.f.code.new_label(), depth: self.f.scopes.len(), first_jump: None }
+    }
+
+    /// Gives how many registers of locals the jump keeps.
+    fn note_jump(&self, place: &mut Destination, span: Span) -> u8 {
+        let kept = self.f.scopes.get(place.depth).copied().unwrap_or(self.f.active.len() as u8);
+        place.first_jump.get_or_insert(FirstJump { span, kept, declared: self.b.locals.len() });
+        kept
+    }
+
+    /// No jump to here may have passed the declaration of a local that is in scope.
+    pub(super) fn refuse_skipped_local(&self, keyword: &str, place: Destination) -> Result {
+        let Some(FirstJump { span, kept, declared }) = place.first_jump else { return Ok(()) };
+        let own_stores = self.f.stores.iter().filter(|store| store.depth == place.depth);
+        let mut members = own_stores.flat_map(|store| &store.members);
+        let spilled = members.find(|member| member.index() >= declared);
+        let Some(skipped) = spilled.or(self.f.active.get(usize::from(kept))) else { return Ok(()) };
+        let skipped = &self.b.locals[skipped.index()];
+        Err(limits::jump_into_scope(keyword, &self.tree.symbols[skipped.name], skipped.declared, span))
+    }
+
     pub(super) fn label(&mut self, name: Symbol) -> Result {
         let f = &mut *self.f;
         let label = &mut f.jumps.labels[f.jumps.visible[&name]];
-        if let Some((goto, kept)) = label.first_goto.filter(|_| !label.is_trailing)
-            && let Some(skipped) = f.active.get(usize::from(kept))
-        {
-            let skipped = &self.b.locals[skipped.index()];
-            return Err(limits::goto_into_scope(&self.tree.symbols[skipped.name], skipped.declared, goto));
-        }
+        let (place, is_trailing) = (label.place, label.is_trailing);
         label.locals = Some(f.active.len() as u8);
-        f.code.bind(label.target);
-        Ok(())
+        f.code.bind(place.label);
+        if let Some(store) = f.stores.last_mut().filter(|store| store.depth == place.depth) {
+            store.is_closed = true;
+        }
+        if is_trailing { Ok(()) } else { self.refuse_skipped_local("goto", place) }
     }
 
     pub(super) fn goto(&mut self, name: Symbol, span: Span) -> Result {
+        let unknown = || limits::unknown_label(&self.tree.symbols[name], span);
+        let index = *self.f.jumps.visible.get(&name).ok_or_else(unknown)?;
+        let NamedLabel { mut place, locals, .. } = self.f.jumps.labels[index];
+        let in_its_block = self.note_jump(&mut place, span);
         let f = &mut *self.f;
-        let index = f
-            .jumps
-            .visible
-            .get(&name)
-            .ok_or_else(|| limits::unknown_label(&self.tree.symbols[name], span))?;
-        let label = &mut f.jumps.labels[*index];
-        let in_its_block = f.scopes.get(label.depth).copied().unwrap_or(f.active.len() as u8);
-        label.first_goto.get_or_insert((span, in_its_block));
-        if label.locals.is_some() && label.depth == f.scopes.len() {
+        f.jumps.labels[index].place = place;
+        if locals.is_some() && place.depth == f.scopes.len() {
             // A backward jump within a block is a loop, which the trace compiler should count.
             let itself = f.code.here();
             f.code.branch(Op::Loop, Reg(f.free), itself, span.last());
         }
-        let (target, kept) = (label.target, label.locals.unwrap_or(in_its_block));
-        self.jump_out(target, Reg(kept), span.last());
+        self.jump_out(place.label, Reg(locals.unwrap_or(in_its_block)), span.last());
         Ok(())
     }
 
     pub(super) fn break_loop(&mut self, span: Span) -> Result {
-        let (exit, first_owned) = self.f.jumps.loop_exit.ok_or_else(|| limits::misplaced_break(span))?;
+        let (exit, first_owned) =
+            self.f.jumps.loop_exit.ok_or_else(|| limits::outside_loop("break", span))?;
         self.jump_out(exit, first_owned, span.last());
+        Ok(())
+    }
+
+    pub(super) fn continue_loop(&mut self, span: Span) -> Result {
+        let mut place = self.f.jumps.round_end.ok_or_else(|| limits::outside_loop("continue", span))?;
+        let kept = self.note_jump(&mut place, span);
+        self.f.jumps.round_end = Some(place);
+        self.jump_out(place.label, Reg(kept), span.last());
         Ok(())
     }
 

@@ -5,8 +5,10 @@ use madc_bytecode::{MAX_FRAME_SIZE, TooManyFarJumps};
 use madc_grammar::diagnostic::Problem;
 use madc_grammar::source::{Pos, Span, readable};
 
+/// A function with more has some spilled.
 pub const MAX_LOCALS: usize = 200;
-pub const MAX_UPVALUES: usize = 60;
+/// LuaJIT's parser stops at 60, but its traces can number 127.
+pub const MAX_UPVALUES: usize = 120;
 pub const MAX_DEPTH: u32 = 600;
 
 #[cold]
@@ -27,16 +29,17 @@ pub fn depth(at: Pos) -> Problem {
 pub fn locals(name: &[u8], at: Pos) -> Problem {
     Problem::error(
         Span::at(at),
-        format!("with `{}`, more than {MAX_LOCALS} local variables are in scope", readable(name)),
+        format!(
+            "with `{}`, an entry at the prompt has more than {MAX_LOCALS} local variables",
+            readable(name)
+        ),
     )
-    .hint("end the life of some with `do ... end`, or keep them in a table")
+    .hint("put the code in a file, which may have any number")
 }
 
-pub fn upvalues(name: &[u8], at: Pos) -> Problem {
-    let message = format!(
-        "with `{}`, a function uses more than {MAX_UPVALUES} upvalues (outer locals)",
-        readable(name)
-    );
+pub fn upvalues(at: Pos) -> Problem {
+    let message =
+        format!("this function needs more than {MAX_UPVALUES} upvalues (outer locals, or blocks of them)");
     Problem::error(Span::at(at), message).hint("keep them in a table, or split the function")
 }
 
@@ -54,8 +57,18 @@ pub fn misplaced_vararg(at: Pos) -> Problem {
     Problem::error(Span::at(at), "cannot use `...` outside a function that has `...` among its parameters")
 }
 
-pub fn misplaced_break(span: Span) -> Problem {
-    Problem::error(span, "`break` is outside any loop")
+pub fn outside_loop(keyword: &str, span: Span) -> Problem {
+    Problem::error(span, format!("`{keyword}` is outside any loop"))
+}
+
+pub fn optional_outside_chain(at: Pos) -> Problem {
+    Problem::error(Span::at(at), "malformed tree: an Optional node stands outside any SafeChain")
+}
+
+#[cold]
+pub fn changed_const(change: &str, name: &[u8], declared: Pos, at: Pos) -> Problem {
+    Problem::error(Span::at(at), format!("`{}` is a `const`, so it cannot be {change}", readable(name)))
+        .label(Span::at(declared), "declared here")
 }
 
 pub fn unknown_label(name: &[u8], span: Span) -> Problem {
@@ -68,8 +81,8 @@ pub fn duplicate_label(name: &[u8], span: Span, first: Span) -> Problem {
         .label(first, "first defined here")
 }
 
-pub fn goto_into_scope(local: &[u8], declared: Pos, goto: Span) -> Problem {
-    Problem::error(goto, format!("this `goto` jumps into the scope of the local `{}`", readable(local)))
+pub fn jump_into_scope(keyword: &str, local: &[u8], declared: Pos, jump: Span) -> Problem {
+    Problem::error(jump, format!("this `{keyword}` jumps into the scope of the local `{}`", readable(local)))
         .label(Span::at(declared), "declared here")
-        .hint("declare it before the `goto`, or inside `do ... end`")
+        .hint(format!("declare it before the `{keyword}`, or inside `do ... end`"))
 }

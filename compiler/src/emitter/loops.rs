@@ -21,13 +21,23 @@ impl Emitter<'_> {
         Ok(())
     }
 
+    /// Emits one round of a loop, at whose end `continue` arrives.
+    fn round(&mut self, emit: impl FnOnce(&mut Self) -> Result) -> Result {
+        let end = self.destination();
+        let outer = self.f.jumps.round_end.replace(end);
+        emit(self)?;
+        let end = std::mem::replace(&mut self.f.jumps.round_end, outer).expect("set above");
+        self.f.code.land(end.label);
+        self.refuse_skipped_local("continue", end)
+    }
+
     pub(super) fn while_loop(&mut self, condition: ExprId, body: BlockId) -> Result {
         let Block { entry, exit: end, .. } = self.tree[body];
         self.breakable(|this, exit| {
             let start = this.f.code.here();
             this.branch(condition, false, Exit::To(exit))?;
             this.f.code.branch(Op::Loop, this.top(), exit, entry);
-            this.block(body)?;
+            this.round(|this| this.block(body))?;
             this.f.code.continue_at(
                 this.top(),
                 start,
@@ -42,7 +52,7 @@ impl Emitter<'_> {
             let (start, again) = (this.f.code.here(), this.f.code.new_label());
             this.f.code.branch(Op::Loop, this.top(), exit, this.tree[body].entry);
             this.enter_scope();
-            this.block_in_current_scope(body, false)?;
+            this.round(|this| this.block_in_current_scope(body, false))?;
             this.branch(condition, false, Exit::To(again))?;
             if this.leave_scope() {
                 // The condition sees the body's locals, so both ways out of it close them.
@@ -62,12 +72,13 @@ impl Emitter<'_> {
         let (block, pc) = (self.tree[body], self.f.code.pc());
         self.f.code.emit(entry, block.entry);
         let start = self.f.code.here();
-        self.enter_scope();
-        self.check_room_for_locals(names)?;
-        self.reserve(names.len(), block.entry)?;
-        self.declare_all(names);
-        self.block_in_current_scope(body, true)?;
-        self.close_scope(self.tree.body(body).last().map_or(block.exit, |last| last.span.last()));
+        self.round(|this| {
+            this.enter_scope();
+            this.declare_given(names, block.entry)?;
+            this.block_in_current_scope(body, true)?;
+            this.close_scope(this.tree.body(body).last().map_or(block.exit, |last| last.span.last()));
+            Ok(())
+        })?;
         Ok((pc, start))
     }
 
@@ -151,6 +162,6 @@ impl Emitter<'_> {
             ExprKind::Call { callee, .. } => callee,
             _ => iterator,
         };
-        matches!(self.tree[function].kind, ExprKind::Name(name) if matches!(&self.tree.symbols[name], b"pairs" | b"next"))
+        matches!(self.tree[function].kind, ExprKind::Name(name) | ExprKind::Global(name) if matches!(&self.tree.symbols[name], b"pairs" | b"next"))
     }
 }

@@ -6,7 +6,9 @@
 
 mod annex;
 mod assignments;
+mod bits;
 mod calls;
+mod choices;
 mod concatenation;
 mod conditions;
 mod constants;
@@ -15,7 +17,9 @@ mod functions;
 mod gotos;
 mod limits;
 mod loops;
+mod plan;
 mod scopes;
+mod spilling;
 mod statements;
 mod tables;
 
@@ -24,7 +28,9 @@ use madc_bytecode::{DumpWriter, Instruction, MAX_FRAME_SIZE, Op, Reg, Template};
 use self::assignments::Target;
 use self::constants::StringSlot;
 use self::functions::FunctionState;
+use self::plan::Plan;
 use self::scopes::{Local, LocalId};
+pub use self::spilling::STORE;
 use madc_grammar::diagnostic::Problem;
 use madc_grammar::source::{LineCursor, Pos, SourceMap};
 use madc_grammar::tree::{BlockId, ExprId, Symbol, Tree};
@@ -39,6 +45,8 @@ type Constant = madc_bytecode::Value<u32>;
 enum Value {
     Constant(Constant),
     Reg(Reg),
+    /// A spilled local of this function. Like one in a register, it is read only when it is used.
+    Slot(LocalId),
 }
 
 /// What the emitter knows about one name or string.
@@ -78,7 +86,12 @@ struct Emitter<'a> {
     /// The values of the innermost `Let`.
     temps: [Value; 3],
     depth: u32,
+    /// The target of the innermost `Update`.
+    updated: Option<Target>,
     page_size: Option<usize>,
+    plan: &'a mut Plan,
+    /// The first function with too many upvalues. Emitting goes on, to mark those of all the others too.
+    excess: Option<Problem>,
     b: Buffers,
 }
 
@@ -108,12 +121,30 @@ impl Emitted {
     }
 }
 
-/// Without a chunk name, the dump is stripped.
+/// Without a chunk name, the dump is stripped. Locals are spilled only if `may_spill`.
 pub fn emit(
     tree: &Tree,
     chunk: BlockId,
     sources: &SourceMap<'_>,
     chunk_name: Option<&[u8]>,
+    may_spill: bool,
+    buffers: &mut Buffers,
+) -> Result<Emitted> {
+    let mut plan = Plan::default();
+    loop {
+        let emitted = emit_as_planned(tree, chunk, sources, chunk_name, &mut plan, buffers);
+        if emitted.is_ok() || !may_spill || !plan.advance() {
+            return emitted;
+        }
+    }
+}
+
+fn emit_as_planned(
+    tree: &Tree,
+    chunk: BlockId,
+    sources: &SourceMap<'_>,
+    chunk_name: Option<&[u8]>,
+    plan: &mut Plan,
     buffers: &mut Buffers,
 ) -> Result<Emitted> {
     let mut b = std::mem::take(buffers);
@@ -129,11 +160,15 @@ pub fn emit(
         functions_started: 0,
         temps: [Value::Constant(Constant::Nil); 3],
         depth: 0,
+        updated: None,
         page_size: None,
+        plan,
+        excess: None,
         b,
     };
     // After an error the buffers are half full, so they are dropped.
     emitter.main_function(chunk)?;
+    emitter.excess.map_or(Ok(()), Err)?;
     *buffers = emitter.b;
     Ok(Emitted { writer: emitter.writer, main: emitter.f })
 }
@@ -161,11 +196,18 @@ impl Emitter<'_> {
         let end = usize::from(self.f.free) + count;
         if end > self.f.frame_size.into() {
             if end > MAX_FRAME_SIZE {
-                return Err(limits::registers(at));
+                return Err(self.lacks_room(limits::registers(at)));
             }
             self.f.frame_size = end as u8;
         }
         Ok(self.top())
+    }
+
+    /// Has the plan spill this function's locals, if it does not yet.
+    #[cold]
+    fn lacks_room(&mut self, problem: Problem) -> Problem {
+        self.plan.note_cramped(self.f.start);
+        problem
     }
 
     /// Takes `count` registers into use, and returns the first.

@@ -38,23 +38,24 @@ impl Emitter<'_> {
     fn statement(&mut self, statement: &Stmt) -> Result {
         let (tree, span, end) = (self.tree, statement.span, statement.span.last());
         match statement.kind {
-            StmtKind::Local { names, values } => {
-                self.local(&tree.binders[names], &tree.expr_lists[values], end)
+            StmtKind::Local { names, values, is_const } => {
+                self.local(&tree.binders[names], &tree.expr_lists[values], is_const, end)
             }
             StmtKind::LocalWith { names, shared, values } => {
                 self.local_with(&tree.binders[names], shared, &tree.expr_lists[values], end)
             }
-            StmtKind::LocalFunction { name, function } => {
-                self.check_room_for_locals(&[name])?;
-                let reg = self.reserve(1, end)?;
-                self.declare_all(&[name]);
-                self.evaluate_into(function, reg)
+            StmtKind::LocalFunction { name, function, is_const } => {
+                self.local_function(name, function, is_const, end)
             }
             StmtKind::Define { target, function } => self.assign(&[target], &[function], span.start),
             StmtKind::Assign { targets, values } => {
                 self.assign(&tree.expr_lists[targets], &tree.expr_lists[values], end)
             }
-            StmtKind::Call(call) => self.multiple(call, Results::Count(0)),
+            StmtKind::Update { target, value } => self.update(target, value, end),
+            StmtKind::Call(call) => match tree[call].kind {
+                ExprKind::SafeChain(call) => self.safe_chain(call, 0, end).map(drop),
+                _ => self.multiple(call, Results::Count(0)),
+            },
             StmtKind::Do(block) => self.block(block),
             StmtKind::Splice(block) => self.statements(block),
             StmtKind::If { arms, otherwise } => self.conditional(&tree.arms[arms], otherwise),
@@ -68,20 +69,36 @@ impl Emitter<'_> {
             }
             StmtKind::Return(values) => self.return_values(&tree.expr_lists[values], end),
             StmtKind::Break => self.break_loop(span),
+            StmtKind::Continue => self.continue_loop(span),
             StmtKind::Goto(name) => self.goto(name, span),
             StmtKind::Label(name) => self.label(name),
             StmtKind::Sugar(_) => unreachable!("lowering leaves no sugar"),
         }
     }
 
-    fn local(&mut self, names: &[Binder], values: &[ExprId], at: Pos) -> Result {
+    fn local(&mut self, names: &[Binder], values: &[ExprId], is_const: bool, at: Pos) -> Result {
+        if self.spills(names) {
+            return self.spilled_local(names, values, is_const, at);
+        }
         self.check_room_for_locals(names)?;
         self.push_exactly(values, names.len(), at)?;
-        self.declare_all(names);
-        Ok(())
+        self.declare_all(names, is_const)
+    }
+
+    fn local_function(&mut self, name: Binder, function: ExprId, is_const: bool, at: Pos) -> Result {
+        if self.spills(&[name]) {
+            return self.spilled_function(name, function, is_const, at);
+        }
+        self.check_room_for_locals(&[name])?;
+        let reg = self.reserve(1, at)?;
+        self.declare_all(&[name], is_const)?;
+        self.evaluate_into(function, reg)
     }
 
     fn local_with(&mut self, names: &[Binder], shared: ExprId, values: &[ExprId], at: Pos) -> Result {
+        if self.spills(names) {
+            return self.spilled_local_with(names, shared, values, at);
+        }
         self.check_room_for_locals(names)?;
         let (first, source) = (self.top(), self.register(shared)?);
         self.release(first);
@@ -97,8 +114,7 @@ impl Emitter<'_> {
             self.temps[0] = Value::Reg(source);
             values.iter().try_for_each(|&value| self.push(value))?;
         }
-        self.declare_all(names);
-        Ok(())
+        self.declare_all(names, false)
     }
 
     fn conditional(&mut self, arms: &[Arm], otherwise: Option<BlockId>) -> Result {

@@ -1,9 +1,9 @@
-//! `@meta`, `@splice`, `@quote` and embedded languages: puts in the place of each what it generates.
+//! `@meta`, `@splice`, `@quote`, embedded languages and users' syntax: puts in the place of each what it generates.
 
 use rustc_hash::FxHashMap;
 
-use super::{HostError, Unit};
-use crate::inspect::{self, Import, Node};
+use super::{HostError, Unit, forms};
+use crate::inspect::{self, Import, Node, Progress};
 use madc_grammar::diagnostic::Problem;
 use madc_grammar::source::{Pos, Span, readable};
 use madc_grammar::tree::*;
@@ -16,7 +16,10 @@ fn placeholder(tree: &mut Tree) -> ExprKind {
 /// Expands those of the file that has just been parsed, in the order in which they are written.
 pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
     let mut directives = std::mem::take(&mut unit.tree.unlowered.directives);
-    directives.sort_by_key(|&(_, span)| span.start);
+    directives.sort_by_key(|&(_, span)| (span.start, std::cmp::Reverse(span.end)));
+    let is_form =
+        |tree: &Tree, expr: ExprId| matches!(tree[expr].kind, ExprKind::Directive(Directive::Form(_)));
+    let has_forms = directives.iter().any(|&(expr, _)| is_form(unit.tree, expr));
     let as_call = |(index, statement): (usize, &Stmt)| {
         if let StmtKind::Call(call) = statement.kind { Some((call, index)) } else { None }
     };
@@ -28,11 +31,19 @@ pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
         includes.expand_before(unit, done..span.start)?;
         let statement = statements.get(&expr).copied();
         // An inner one has gone with the one around it.
-        let generated =
-            if span.start < done { None } else { generate(unit, expr, span, statement.is_some())? };
+        let generated = if span.start < done {
+            None
+        } else {
+            generate(unit, expr, span, statement.is_some(), has_forms)?
+        };
         done = done.max(span.end);
         let blank = placeholder(unit.tree);
-        unit.tree.blank_out(expr, span.start, blank);
+        if is_form(unit.tree, expr) {
+            // An operator is made after all of its chain, so what lies before it need not be its own.
+            unit.tree[expr].kind = blank;
+        } else {
+            unit.tree.blank_out(expr, span.start, blank);
+        }
         match (statement, generated) {
             (Some(index), Some(Generated::Statement(kind))) => {
                 unit.tree.statements.items_mut()[index].kind = kind
@@ -52,14 +63,25 @@ pub fn expand(unit: &mut Unit<'_>) -> Result<(), Problem> {
             (None, _) => {}
         }
     }
-    let tree = &*unit.tree;
-    let targets = tree.statements.items().iter().filter_map(|statement| match statement.kind {
-        StmtKind::Assign { targets, .. } => Some(&tree.expr_lists[targets]),
-        _ => None,
+    check_targets(unit.tree)
+}
+
+fn check_targets(tree: &Tree) -> Result<(), Problem> {
+    let mut targets = tree.statements.items().iter().flat_map(|statement| match &statement.kind {
+        StmtKind::Assign { targets, .. } => &tree.expr_lists[*targets],
+        StmtKind::Update { target, .. } => std::slice::from_ref(target),
+        _ => &[],
     });
-    match targets.flatten().find(|&&target| {
-        !tree[target].kind.is_variable() && !matches!(tree[target].kind, ExprKind::Directive(_))
-    }) {
+    let is_assignable = |target: ExprId| {
+        let kind = tree[tree.inside_safe_chain(target)].kind;
+        kind.is_variable() || matches!(kind, ExprKind::Directive(_))
+    };
+    let mut among_others = tree.statements.items().iter().flat_map(|statement| match statement.kind {
+        StmtKind::Assign { targets, .. } if tree.expr_lists[targets].len() > 1 => &tree.expr_lists[targets],
+        _ => &[],
+    });
+    let safe_chain = among_others.find(|&&target| tree.inside_safe_chain(target) != target);
+    match targets.find(|&&target| !is_assignable(target)).or(safe_chain) {
         Some(&target) => {
             Err(Problem::error(Span::at(tree[target].at), "what this splice gives cannot be assigned to"))
         }
@@ -107,29 +129,24 @@ fn generate(
     expr: ExprId,
     span: Span,
     is_statement: bool,
+    has_forms: bool,
 ) -> Result<Option<Generated>, Problem> {
-    let node = inspect::directive(unit.tree, expr, &unit.sources, span);
+    let mut node = inspect::directive(unit.tree, expr, &unit.sources, span, has_forms);
+    let is_form = node.kind == "Form";
+    if has_forms && forms::holds(&node, "Form") && unit.options.run_meta {
+        node = forms::expand(unit, node, span)?;
+        if is_form {
+            return import(unit, &node, span, Some(0), is_statement).map(Some);
+        }
+    }
     let start = Span::at(span.start);
     match (&*node.kind, node.text("language")) {
+        // Where nothing may run, the `@use` has had the warning.
+        ("Use" | "Form", _) => Ok(None),
         ("Quote", _) => import(unit, &node, start, Some(0), false).map(Some),
         ("Embedded", Some("madx")) if is_statement => {
-            let file = unit.sources.file_at(span.start);
-            let written =
-                &file.text[(span.start - file.start) as usize..(span.end - file.start) as usize - 1];
-            let opening = memchr::memchr(b'{', written).unwrap_or_default() + 1;
-            let text = madc_grammar::syntax::madx::Text {
-                bytes: &written[opening..],
-                start: span.start + opening as Pos,
-            };
-            let block = crate::lowering::madx::compile(
-                text,
-                &unit.sources,
-                &mut Default::default(),
-                unit.tree,
-                crate::lowering::madx::Reading { tolerance: unit.tolerance, warnings: &mut Vec::new() },
-                &mut Default::default(),
-            )?;
-            Ok(Some(Generated::Statement(crate::lowering::madx::embedded(unit.tree.at(span.start), block))))
+            let length = if let Some(inspect::Value::Text(text)) = node.get("text") { text.len() } else { 0 };
+            lattice(unit, span.start, length).map(|kind| Some(Generated::Statement(kind)))
         }
         ("Embedded", Some("madx")) => {
             Err(Problem::error(start, "`@madx { ... }` is a statement, and has no value"))
@@ -139,6 +156,25 @@ fn generate(
             ask_host(unit, node, start, first_line, is_statement)
         }
     }
+}
+
+/// Compiles the `@madx` block at `start`, with `length` bytes between its braces.
+fn lattice(unit: &mut Unit<'_>, start: Pos, length: usize) -> Result<StmtKind, Problem> {
+    let file = unit.sources.file_at(start);
+    let written = &file.text[(start - file.start) as usize..];
+    let opening = memchr::memchr(b'{', written).unwrap_or_default() + 1;
+    let bytes = written.get(opening..opening + length);
+    let bytes =
+        bytes.ok_or_else(|| Problem::error(Span::at(start), "the text of `@madx` cannot be changed"))?;
+    let block = crate::lowering::madx::compile(
+        madc_grammar::syntax::madx::Text { bytes, start: start + opening as Pos },
+        &unit.sources,
+        &mut Default::default(),
+        unit.tree,
+        crate::lowering::madx::Reading { tolerance: unit.tolerance, warnings: &mut Vec::new() },
+        &mut Default::default(),
+    )?;
+    Ok(crate::lowering::madx::embedded(unit.tree.at(start), block))
 }
 
 /// A whole file in a user's language.
@@ -200,7 +236,7 @@ fn import(
         make: unit.tree.at(at.start),
         position: &position,
         has_ranges: true,
-        progress: Default::default(),
+        progress: Progress::anchored_in(at),
     };
     let generated = match is_statement {
         // A block of its own lets lowering find the sugar in it.
@@ -209,5 +245,9 @@ fn import(
             .map(|statement| Generated::Statement(StmtKind::Splice(import.make.block([statement])))),
         false => import.expression(node).map(Generated::Value),
     };
-    generated.map_err(|message| Problem::error(at, message))
+    for (block, text) in import.progress.lattices {
+        let kind = lattice(unit, text.start, (text.end - text.start) as usize)?;
+        unit.tree[block].statements = unit.tree.statements.add([Stmt { kind, span: text }]);
+    }
+    generated.map_err(|message| Problem::error(Span::at(at.start), message))
 }

@@ -7,7 +7,7 @@ use crate::inspect::Node;
 
 /// Runs compile-time code.
 pub trait Host {
-    /// `request` is a `Meta`, `Splice` or `Embedded` node, written in `file`.
+    /// `request` is a `Meta`, `Splice`, `Embedded`, `Use` or `Forms` node, written in `file`.
     fn generate(&mut self, request: Node, file: &str) -> Result<Node, HostError>;
 
     /// The files that it has loaded.

@@ -5,19 +5,28 @@ use std::time::Duration;
 
 use madc_bytecode::stamp;
 
-use super::{Host, HostError, StartHost, directives, include};
+use super::{Host, HostError, StartHost, directives, include, modules};
 use crate::driver::Stopwatch;
 use crate::inspect::{Import, Node};
 use crate::{Failure, Language, Options, Source, SourceNote, lowering};
 use madc_grammar::diagnostic::{Diagnostic, Problem};
-use madc_grammar::source::{Disk, Files, SourceMap, Span};
+use madc_grammar::source::{Disk, Files, SourceFile, SourceMap, Span};
 use madc_grammar::syntax;
+use madc_grammar::syntax::lua::extension::{self, Module};
 use madc_grammar::syntax::lua::{self, Dialect};
 use madc_grammar::syntax::madx::remarks::Tolerance;
 use madc_grammar::tree::{BlockId, Tree};
 
 /// Placing a warning costs a scan of its line, and nobody reads more than this many.
 const MAX_WARNINGS: usize = 100;
+
+/// What compile-time code leaves for later entries at the prompt.
+#[derive(Default)]
+pub struct Conversation {
+    host: Option<Box<dyn Host>>,
+    /// Those that `@use` has brought in, outside any block.
+    modules: Vec<Module>,
+}
 
 /// What the stages share.
 pub struct Unit<'a> {
@@ -34,7 +43,7 @@ pub struct Unit<'a> {
     /// That of the main file.
     pub(crate) user_language: Option<&'a str>,
     start_host: StartHost,
-    host: Option<Box<dyn Host>>,
+    pub(crate) conversation: Conversation,
     pub warnings: Vec<Problem>,
     pub tolerance: Tolerance,
     pub(crate) parsing: Duration,
@@ -68,7 +77,7 @@ impl<'a> Unit<'a> {
             given_tree: source.tree,
             user_language: source.user_language(options),
             start_host,
-            host: None,
+            conversation: Conversation::default(),
             warnings: Vec::new(),
             // What is typed can be typed again, and the prompt needs the errors to tell where an entry ends.
             tolerance: Tolerance { lenient: options.lenient && !source.is_typed, strict: options.strict },
@@ -109,12 +118,17 @@ impl<'a> Unit<'a> {
         include::expand_all(self)
     }
 
-    /// Finishes the expansion, and hands the tree to lowering.
+    /// Finishes the expansion, and hands the tree to lowering. What is left can be printed.
     pub fn lower(&mut self, chunk: BlockId) -> Result<BlockId, Problem> {
+        self.lower_for(chunk, false)
+    }
+
+    pub(crate) fn lower_for(&mut self, chunk: BlockId, is_for_emitter: bool) -> Result<BlockId, Problem> {
         self.expand_includes()?;
         let extras = lowering::Extras {
             ranges: self.options.ranges,
             lambda_tables: self.options.lambda_tables && self.languages[0] == Language::Mad,
+            is_for_emitter,
             payload: self.payload,
             earlier_locals: self.earlier_locals,
         };
@@ -124,7 +138,7 @@ impl<'a> Unit<'a> {
 
     /// Starts the state for compile-time code when it is first needed.
     pub fn host(&mut self) -> Result<&mut Box<dyn Host>, HostError> {
-        Ok(match &mut self.host {
+        Ok(match &mut self.conversation.host {
             Some(host) => host,
             none => {
                 let script = self.sources.files()[0].path.as_deref().map(|path| self.files.identity(path));
@@ -147,11 +161,18 @@ impl<'a> Unit<'a> {
             })
         };
         let is_new = |note: &SourceNote| self.sources.files().iter().all(|file| file.name != note.name);
-        self.host.iter().flat_map(|host| host.dependencies()).filter_map(note).filter(is_new).collect()
+        self.conversation
+            .host
+            .iter()
+            .flat_map(|host| host.dependencies())
+            .filter_map(note)
+            .filter(is_new)
+            .collect()
     }
 
     pub fn parse_as_written(&mut self, file: usize, language: Language) -> Result<BlockId, Problem> {
         self.languages.push(language);
+        let extended = if language == Language::Mad { self.read_users_syntax(file) } else { None };
         let file = &self.sources.files()[file];
         let dialect = match language {
             Language::Lua => Dialect::Lua,
@@ -169,9 +190,31 @@ impl<'a> Unit<'a> {
         };
         let input = lua::Input { text: &file.text, start: file.start, dialect };
         let start = self.clock.read();
-        let parsed = lua::parse(input, self.tree, &mut self.stacks.lua, &mut self.warnings);
+        let parsed = lua::parse_extended(
+            input,
+            extended.as_ref(),
+            self.tree,
+            &mut self.stacks.lua,
+            &mut self.warnings,
+        );
         self.parsing += self.clock.read() - start;
+        if let Some(read) = extended.filter(|_| parsed.is_ok() && file.included_at.is_none()) {
+            self.conversation.modules = read.lasting;
+        }
         parsed
+    }
+
+    fn read_users_syntax(&mut self, file: usize) -> Option<extension::Extended> {
+        let SourceFile { text, start, .. } = &self.sources.files()[file];
+        let input = lua::Input { text, start: *start, dialect: Dialect::Mad };
+        let earlier = if file == 0 { self.conversation.modules.clone() } else { Vec::new() };
+        if earlier.is_empty() && !extension::has_use(input) {
+            return None;
+        }
+        // Loading a module needs all of the unit.
+        let (text, start) = (text.to_vec(), *start);
+        let input = lua::Input { text: &text, start, dialect: Dialect::Mad };
+        Some(extension::read(input, &earlier, &mut |name, span| modules::load(self, name, span)))
     }
 
     pub(crate) fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {

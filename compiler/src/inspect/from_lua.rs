@@ -10,7 +10,7 @@ use madc_grammar::syntax::lua::{self, Dialect, Input};
 use madc_grammar::tree::*;
 
 pub fn chunk(tree: &Tree, block: BlockId, sources: &SourceMap<'_>, language: Language) -> Node {
-    let export = Export { tree, places: Places::new(sources, 0) };
+    let export = Export { tree, places: Places::new(sources, 0), has_anchors: false };
     let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
     export.places.chunk(
         language,
@@ -19,13 +19,15 @@ pub fn chunk(tree: &Tree, block: BlockId, sources: &SourceMap<'_>, language: Lan
     )
 }
 
-pub fn directive(tree: &Tree, expr: ExprId, sources: &SourceMap<'_>, span: Span) -> Node {
-    Export { tree, places: Places::new(sources, span.start) }.expression(expr)
+/// With `has_anchors`, each node has as its `anchor` the position at which its errors are reported.
+pub fn directive(tree: &Tree, expr: ExprId, sources: &SourceMap<'_>, span: Span, has_anchors: bool) -> Node {
+    Export { tree, places: Places::new(sources, span.start), has_anchors }.expression(expr)
 }
 
 struct Export<'a> {
     tree: &'a Tree,
     places: Places<'a>,
+    has_anchors: bool,
 }
 
 impl Export<'_> {
@@ -33,8 +35,14 @@ impl Export<'_> {
         &self.tree.symbols[symbol]
     }
 
+    fn anchored(&self, node: Node, at: Pos) -> Node {
+        node.maybe("anchor", self.has_anchors.then_some(f64::from(at)))
+    }
+
     fn block(&self, block: BlockId) -> Value {
-        self.tree.body(block).iter().map(|statement| deeper(|| self.statement(statement))).collect()
+        let node =
+            |statement: &Stmt| self.anchored(deeper(|| self.statement(statement)), statement.span.start);
+        self.tree.body(block).iter().map(node).collect()
     }
 
     fn list(&self, list: List<ExprId>) -> Value {
@@ -45,7 +53,8 @@ impl Export<'_> {
         let name = self.text(binder.name);
         // The `self` of a method is not written.
         let length = if self.places.starts_with(binder.at, name) { name.len() } else { 0 };
-        self.places.node("Name", Span::new(binder.at, binder.at + length as Pos)).with("name", name)
+        let node = self.places.node("Name", Span::new(binder.at, binder.at + length as Pos));
+        self.anchored(node.with("name", name), binder.at)
     }
 
     fn binders(&self, names: List<Binder>) -> Value {
@@ -55,11 +64,21 @@ impl Export<'_> {
     fn statement(&self, statement: &Stmt) -> Node {
         let (node, expr) = (|kind| self.places.node(kind, statement.span), |expr| self.expression(expr));
         match statement.kind {
-            StmtKind::Local { names, values } => {
-                node("Local").with("names", self.binders(names)).with("values", self.list(values))
+            StmtKind::Local { names, values, is_const } => node("Local")
+                .with("names", self.binders(names))
+                .with("values", self.list(values))
+                .maybe("constant", is_const.then_some(true)),
+            StmtKind::LocalFunction { name, function, is_const } => node("LocalFunction")
+                .with("name", self.binder(name))
+                .with("value", expr(function))
+                .maybe("constant", is_const.then_some(true)),
+            StmtKind::Update { target, value } => {
+                let (op, operand) = self.tree.update_parts(value);
+                let update = node("CompoundAssign").with("operator", op.spelling());
+                update.with("target", expr(target)).with("value", expr(operand))
             }
-            StmtKind::LocalFunction { name, function } => {
-                node("LocalFunction").with("name", self.binder(name)).with("value", expr(function))
+            StmtKind::Call(call) if let ExprKind::Directive(Directive::Use(_)) = self.tree[call].kind => {
+                self.compound(call)
             }
             StmtKind::Define { target, function } => {
                 node("Definition").with("target", expr(target)).with("value", expr(function))
@@ -99,6 +118,7 @@ impl Export<'_> {
                 .with("body", self.block(body)),
             StmtKind::Return(values) => node("Return").with("values", self.list(values)),
             StmtKind::Break => node("Break"),
+            StmtKind::Continue => node("Continue"),
             StmtKind::Goto(label) => node("Goto").with("label", self.text(label)),
             StmtKind::Label(label) => node("Label").with("label", self.text(label)),
             StmtKind::Sugar(StmtSugar::LocalIn { names, table }) => {
@@ -110,7 +130,12 @@ impl Export<'_> {
     }
 
     fn expression(&self, expr: ExprId) -> Node {
-        deeper(|| self.compound(expr))
+        let at = match self.tree[expr].kind {
+            ExprKind::Sugar(ExprSugar::Deferred(value)) => return self.expression(value),
+            ExprKind::Function(_) | ExprKind::Sugar(ExprSugar::Lambda(_)) => self.tree.span(expr).start,
+            _ => self.tree[expr].at,
+        };
+        self.anchored(deeper(|| self.compound(expr)), at)
     }
 
     fn compound(&self, id: ExprId) -> Node {
@@ -130,6 +155,16 @@ impl Export<'_> {
             ExprKind::String(text) => node("String").with("value", self.text(text)),
             ExprKind::Vararg => node("Vararg"),
             ExprKind::Name(name) => node("Name").with("name", self.text(name)),
+            ExprKind::Global(name) => node("Name").with("name", self.text(name)).with("global", true),
+            ExprKind::Conditional { condition, branches } => node("Conditional")
+                .with("condition", expr(condition))
+                .with("value", expr(self.tree.expr_lists[branches][0]))
+                .with("alternative", expr(self.tree.expr_lists[branches][1])),
+            ExprKind::Optional(value) => node("Optional").with("value", expr(value)),
+            ExprKind::SafeChain(value) => node("SafeChain").with("value", expr(value)),
+            ExprKind::Directive(Directive::Use(module)) => node("Use").with("module", self.text(module)),
+            ExprKind::Directive(Directive::Form(form)) => self.form(node("Form"), &self.tree[form]),
+            ExprKind::Current => unreachable!("an update leaves it out"),
             ExprKind::Field { object, name } => {
                 node("Field").with("object", expr(object)).with("name", self.text(name))
             }
@@ -187,6 +222,23 @@ impl Export<'_> {
                 unreachable!("only lowering makes these")
             }
         }
+    }
+
+    fn form(&self, node: Node, form: &Form) -> Node {
+        let part = |&(path, part): &(Symbol, Part)| {
+            let node = Node::new("Part", None).with("path", self.text(path));
+            match part {
+                Part::Expr(value) => node.with("value", self.expression(value)),
+                Part::Name(name) => node.with("value", self.binder(name)),
+                Part::Block(body) => node.with("body", self.block(body)),
+                Part::Group => node,
+            }
+        };
+        node.with("module", self.text(form.module))
+            .with("definition", f64::from(form.definition))
+            .with("word", self.text(form.word))
+            .with("statement", form.is_statement)
+            .with("parts", Value::from_iter(form.parts.iter().map(part)))
     }
 
     fn entry(&self, field: &Field) -> Node {

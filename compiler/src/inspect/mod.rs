@@ -11,7 +11,7 @@ mod print_expressions;
 
 pub use from_lua::{chunk as from_lua, directive};
 pub use from_madx::chunk as from_madx;
-pub use import::Import;
+pub use import::{Import, Progress};
 pub use madx_as_mad::madx_as_mad;
 pub use node::Node;
 pub use node::{Place, Value};

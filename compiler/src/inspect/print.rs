@@ -92,8 +92,8 @@ impl Printer<'_> {
             self.new_line();
             let start = self.out.len();
             // Lua 5.1 wants these last in their block.
-            let needs_block =
-                index + 1 < all.len() && matches!(statement.kind, StmtKind::Return(_) | StmtKind::Break);
+            let needs_block = index + 1 < all.len()
+                && matches!(statement.kind, StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue);
             if needs_block {
                 self.put("do");
                 self.depth += 1;
@@ -110,8 +110,8 @@ impl Printer<'_> {
         }
     }
 
-    fn declaration(&mut self, names: List<Binder>, joint: &str, values: &[ExprId]) {
-        self.put("local ");
+    fn declaration(&mut self, keyword: &str, names: List<Binder>, joint: &str, values: &[ExprId]) {
+        self.put(keyword);
         self.binders(&self.tree.binders[names]);
         self.put(if values.is_empty() { "" } else { joint });
         self.list(values);
@@ -120,8 +120,15 @@ impl Printer<'_> {
     fn statement(&mut self, kind: StmtKind) {
         let tree = self.tree;
         match kind {
-            StmtKind::Local { names, values } => self.declaration(names, " = ", &tree.expr_lists[values]),
-            StmtKind::Sugar(StmtSugar::LocalIn { names, table }) => self.declaration(names, " in ", &[table]),
+            StmtKind::Local { names, values, is_const } => self.declaration(
+                if is_const { "const " } else { "local " },
+                names,
+                " = ",
+                &tree.expr_lists[values],
+            ),
+            StmtKind::Sugar(StmtSugar::LocalIn { names, table }) => {
+                self.declaration("local ", names, " in ", &[table])
+            }
             StmtKind::LocalWith { names, shared, values } => {
                 let is_cheap = matches!(tree[shared].kind, ExprKind::Name(_));
                 if !is_cheap {
@@ -130,11 +137,11 @@ impl Printer<'_> {
                     self.new_line();
                 }
                 self.shared = is_cheap.then_some(shared);
-                self.declaration(names, " = ", &tree.expr_lists[values]);
+                self.declaration("local ", names, " = ", &tree.expr_lists[values]);
                 self.shared = None;
             }
-            StmtKind::LocalFunction { name, function } => {
-                self.put("local function ");
+            StmtKind::LocalFunction { name, function, is_const } => {
+                self.put(if is_const { "const function " } else { "local function " });
                 self.variable(name.name);
                 self.function(function, 0);
             }
@@ -148,6 +155,13 @@ impl Printer<'_> {
                 self.put(" = ");
                 self.list(&tree.expr_lists[values]);
             }
+            StmtKind::Update { target, value } => {
+                let (op, operand) = tree.update_parts(value);
+                self.expression(target);
+                self.put(&format!(" {}= ", op.spelling()));
+                self.expression(operand);
+            }
+            StmtKind::Continue => self.put("continue"),
             StmtKind::Call(call) => self.expression(call),
             StmtKind::Do(body) | StmtKind::Splice(body) => self.headed("do", &[], "", body, "end"),
             StmtKind::If { arms, otherwise } => {

@@ -7,8 +7,8 @@ use madc_grammar::syntax::lua::is_plain_name;
 use madc_grammar::tree::*;
 
 /// Of what may stand before `.`, `[` or the arguments of a call, and of other single tokens and brackets.
-const PREFIX: u8 = 10;
-const ATOM: u8 = 9;
+const PREFIX: u8 = u8::MAX;
+const ATOM: u8 = PREFIX - 1;
 const ITEMS_PER_LINE: usize = 8;
 
 /// The shortest digits that read back as the same number.
@@ -64,6 +64,8 @@ impl Printer<'_> {
                 PREFIX
             }
             ExprKind::Call { .. } | ExprKind::Paren(_) | ExprKind::Let { .. } | ExprKind::Temp(_) => PREFIX,
+            ExprKind::Global(_) | ExprKind::Optional(_) => PREFIX,
+            ExprKind::Conditional { .. } => CONDITIONAL_PRECEDENCE,
             ExprKind::Number(bits) if bits.number().is_sign_negative() => UNARY_PRECEDENCE,
             ExprKind::Unary(..) | ExprKind::Sugar(ExprSugar::Plus(_)) => UNARY_PRECEDENCE,
             ExprKind::Binary(op, ..) => op.precedence(),
@@ -213,8 +215,38 @@ impl Printer<'_> {
             ExprKind::Name(name) => self.variable(name),
             ExprKind::Field { object, name } | ExprKind::Method { object, name } => {
                 self.operand(object, PREFIX);
-                self.key(name, if let ExprKind::Field { .. } = tree[expr].kind { "." } else { ":" });
+                self.key(
+                    name,
+                    match (tree[expr].kind, tree[object].kind) {
+                        (ExprKind::Method { .. }, _) => ":",
+                        (_, ExprKind::Optional(_)) => "",
+                        _ => ".",
+                    },
+                );
             }
+            ExprKind::Global(name) => {
+                self.put("_G");
+                self.key(name, ".");
+            }
+            ExprKind::Optional(value) => {
+                self.operand(value, PREFIX);
+                self.put("?.");
+            }
+            ExprKind::SafeChain(chain) => self.expression(chain),
+            ExprKind::Conditional { condition, branches } => {
+                let (if_true, if_false) = (tree.expr_lists[branches][0], tree.expr_lists[branches][1]);
+                self.operand(condition, CONDITIONAL_PRECEDENCE + 1);
+                self.put(" ? ");
+                // A method call can stand there only in parentheses.
+                let kind = tree[if_true].kind;
+                self.enclosed(
+                    !kind.is_constant() && !matches!(kind, ExprKind::Name(_) | ExprKind::Paren(_)),
+                    if_true,
+                );
+                self.put(" : ");
+                self.expression(if_false);
+            }
+            ExprKind::Current => unreachable!("an update leaves it out"),
             ExprKind::Index { object, key } => {
                 self.operand(object, PREFIX);
                 self.put("[");

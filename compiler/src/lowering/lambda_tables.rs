@@ -44,7 +44,8 @@ fn wrap(tree: &mut Tree, expr: ExprId, helper: &str) {
 
 fn take_value(tree: &mut Tree, expr: ExprId) {
     let kind = tree[tree.without_parens(expr)].kind;
-    if !(kind.is_constant() || matches!(kind, ExprKind::Concat(_) | ExprKind::Table(_) | ExprKind::Unary(..)))
+    if !(kind.is_constant()
+        || matches!(kind, ExprKind::Concat(_) | ExprKind::Table(_) | ExprKind::Unary(..) | ExprKind::Current))
     {
         wrap(tree, expr, "value");
     }
@@ -55,7 +56,8 @@ pub fn rewrite_uses(tree: &mut Tree) {
     for expr in tree.all_exprs() {
         let operands = match tree[expr].kind {
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => vec![left, right],
-            ExprKind::Index { key, .. } => vec![key],
+            ExprKind::Binary(op, left, right) if op.is_bitwise() => vec![left, right],
+            ExprKind::Index { key: operand, .. } | ExprKind::Unary(UnaryOp::BitNot, operand) => vec![operand],
             ExprKind::Concat(operands) => tree.expr_lists[operands].to_vec(),
             ExprKind::Call { callee, arguments } => {
                 string_method(tree, expr, callee, arguments);

@@ -1,6 +1,7 @@
 //! Removes all sugar from a tree, in place. Only the nodes that the parser listed are visited, so a program
 //! without sugar costs nothing here.
 
+pub mod bits;
 mod lambda_tables;
 pub mod madx;
 mod ranges;
@@ -13,6 +14,8 @@ use madc_grammar::tree::*;
 pub struct Extras<'a> {
     pub ranges: bool,
     pub lambda_tables: bool,
+    /// The tree is to be emitted, not printed.
+    pub is_for_emitter: bool,
     /// For a bundle: the strings that its loader finds in the local `payload`.
     pub payload: &'a [&'a [u8]],
     /// For an entry at the prompt: the locals of the entries before it.
@@ -43,6 +46,12 @@ pub fn lower(tree: &mut Tree, chunk: BlockId, extras: &Extras<'_>) {
     }
     if has_lambda_tables {
         prologue.extend(lambda_tables::prologue(tree));
+    }
+    if extras.is_for_emitter {
+        tree.symbols.intern(crate::emitter::STORE.as_bytes());
+        if tree.unlowered.has_bit_operators {
+            prologue.extend(bits::prologue(tree));
+        }
     }
     if !extras.payload.is_empty() {
         let mut make = tree.at(0);
@@ -99,6 +108,14 @@ fn lower_expression(tree: &mut Tree, sugar: ExprSugar, at: Pos) -> Expr {
         LambdaBody::Block(block) => Body::Block(block),
     };
     Expr { kind: ExprKind::Function(tree.add_function(Function { parameters, body, start })), at: end }
+}
+
+/// `("")[key] or alternative`. Our runtime answers such keys of a string, which works in any environment and whatever a
+/// program has done to its globals. The alternative lets the same bytecode run in any other LuaJIT.
+fn provided(make: &mut Maker<'_>, key: &str, alternative: ExprId) -> ExprId {
+    let empty = make.string("");
+    let provided = make.field(empty, key);
+    make.binary(BinaryOp::Or, provided, alternative)
 }
 
 /// Puts statements at the start of a block, without copying the others.

@@ -83,9 +83,6 @@ fn range_or_text(mut make: Maker<'_>, values: List<ExprId>) -> ExprKind {
 /// local (type), (range) = ("")["(type)"] or type,
 ///   ("")["(range)"] or function(...) return require("mad.range").literal(...) end
 /// ```
-///
-/// Our runtime answers those two keys of a string, which works in any environment and whatever a program has
-/// done to its globals. The alternatives let the same bytecode run in any other LuaJIT.
 pub fn prologue(tree: &mut Tree) -> Stmt {
     let mut make = tree.at(0);
     let (require, module, dots) =
@@ -95,11 +92,8 @@ pub fn prologue(tree: &mut Tree) -> Stmt {
     let range = make.call(literal, [dots]);
     let returning = make.returning([range]);
     let loader = make.function(Parameters { names: List::EMPTY, vararg: true }, [returning]);
-    let values = [(TYPE, make.name("type")), (RANGE, loader)].map(|(key, alternative)| {
-        let empty = make.string("");
-        let provided = make.field(empty, key);
-        make.binary(BinaryOp::Or, provided, alternative)
-    });
+    let alternatives = [(TYPE, make.name("type")), (RANGE, loader)];
+    let values = alternatives.map(|(key, alternative)| super::provided(&mut make, key, alternative));
     let (names, values) = (make.binders([TYPE, RANGE]), make.list(values));
-    make.statement(StmtKind::Local { names, values })
+    make.statement(StmtKind::Local { names, values, is_const: false })
 }

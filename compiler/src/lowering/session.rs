@@ -48,8 +48,13 @@ fn with_keeping(tree: &mut Tree, block: BlockId, out: &mut Vec<Stmt>) {
             StmtKind::Return(values) => without_tail_call(&mut make, values),
             _ => statement,
         });
+        let is_const = matches!(
+            statement.kind,
+            StmtKind::Local { is_const: true, .. } | StmtKind::LocalFunction { is_const: true, .. }
+        );
         for binder in declared {
-            let (keep, body) = (make.name(KEEP), self_assignments(&mut make, &[binder.name]));
+            let (keep, variable) = (make.name(KEEP), make.expr(ExprKind::Name(binder.name)));
+            let body = [if is_const { make.returning([variable]) } else { make.assign(variable, variable) }];
             let holder = make.function(Parameters::NONE, body);
             let call = make.call(keep, [holder]);
             out.push(make.statement(StmtKind::Call(call)));
@@ -68,7 +73,7 @@ pub fn wrap(tree: &mut Tree, chunk: BlockId, earlier: &[String]) {
         (make.binders([KEEP].into_iter().chain(mentioned.iter().copied())), make.expr(ExprKind::Vararg));
     let (values, symbols) =
         (make.list([dots]), Vec::from_iter(mentioned.iter().map(|name| make.symbol(name))));
-    let mut statements = vec![make.statement(StmtKind::Local { names, values })];
+    let mut statements = vec![make.statement(StmtKind::Local { names, values, is_const: false })];
     statements.extend(self_assignments(&mut make, &symbols));
     let entry = make.function(Parameters { names: List::EMPTY, vararg: true }, body);
     statements.push(make.returning([entry]));

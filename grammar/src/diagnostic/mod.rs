@@ -55,6 +55,12 @@ impl Problem {
         self
     }
 
+    /// Gives way to any hint that there is.
+    pub fn last_hint(mut self, hint: String) -> Self {
+        self.0.hint.get_or_insert(hint);
+        self
+    }
+
     /// Adds a clause to the message.
     pub fn continued(mut self, clause: &str) -> Self {
         let separator = if self.0.message.ends_with('?') { " " } else { "; " };

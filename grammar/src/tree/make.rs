@@ -81,7 +81,7 @@ impl Maker<'_> {
 
     pub fn local(&mut self, name: impl AsRef<[u8]>, value: ExprId) -> Stmt {
         let (names, values) = (self.binders([name]), self.list([value]));
-        self.statement(StmtKind::Local { names, values })
+        self.statement(StmtKind::Local { names, values, is_const: false })
     }
 
     pub fn returning(&mut self, values: impl IntoIterator<Item = ExprId>) -> Stmt {

@@ -3,8 +3,10 @@
 //! A parser leaves a surface tree here, and lists where it used sugar. Lowering rewrites just those nodes
 //! in place, which leaves the core tree.
 
+mod forms;
 mod make;
 mod nodes;
+mod operators;
 mod pool;
 mod ranges;
 mod symbols;
@@ -12,8 +14,10 @@ mod symbols;
 use std::ops::{Index, IndexMut};
 
 pub use self::ranges::may_be_range;
+pub use forms::{Form, FormId, Part};
 pub use make::Maker;
 pub use nodes::*;
+pub use operators::*;
 pub use pool::{List, Pool};
 pub use symbols::{Symbol, Symbols};
 
@@ -25,6 +29,7 @@ pub struct Tree {
     blocks: Vec<Block>,
     functions: Vec<Function>,
     lambdas: Vec<Lambda>,
+    forms: Vec<Form>,
     pub expr_lists: Pool<ExprId>,
     pub statements: Pool<Stmt>,
     pub binders: Pool<Binder>,
@@ -45,6 +50,8 @@ pub struct Unlowered {
     /// Blocks with sugar among their own statements.
     pub blocks: Vec<BlockId>,
     pub directives: Vec<(ExprId, Span)>,
+    /// The functions that they call have to be declared.
+    pub has_bit_operators: bool,
 }
 
 impl Tree {
@@ -54,6 +61,7 @@ impl Tree {
         self.blocks.clear();
         self.functions.clear();
         self.lambdas.clear();
+        self.forms.clear();
         self.expr_lists.clear();
         self.statements.clear();
         self.binders.clear();
@@ -65,6 +73,7 @@ impl Tree {
         self.unlowered.exprs.clear();
         self.unlowered.blocks.clear();
         self.unlowered.directives.clear();
+        self.unlowered.has_bit_operators = false;
     }
 
     #[inline]
@@ -114,6 +123,49 @@ impl Tree {
     pub fn add_lambda(&mut self, lambda: Lambda) -> LambdaId {
         self.lambdas.push(lambda);
         LambdaId(self.lambdas.len() as u32 - 1)
+    }
+
+    pub fn add_form(&mut self, form: Form) -> FormId {
+        self.forms.push(form);
+        FormId(self.forms.len() as u32 - 1)
+    }
+
+    /// The statement `target op= operand`. Its `..` never makes a range.
+    pub fn update(&mut self, target: ExprId, op: UpdateOp, operand: ExprId, [at, end]: [Pos; 2]) -> StmtKind {
+        let current = self.at(at).expr(ExprKind::Current);
+        let operation = match op {
+            UpdateOp::Binary(op) => {
+                self.unlowered.has_bit_operators |= op.is_bitwise();
+                ExprKind::Binary(op, current, operand)
+            }
+            UpdateOp::Concat => {
+                if let ExprKind::Concat(_) = self[operand].kind {
+                    self.unlowered.exprs.pop_if(|listed| *listed == operand);
+                }
+                ExprKind::Concat(self.expr_lists.add([current, operand]))
+            }
+        };
+        StmtKind::Update { target, value: self.at(end).expr(operation) }
+    }
+
+    /// The operator and the operand in the value of an `Update`.
+    pub fn update_parts(&self, value: ExprId) -> (UpdateOp, ExprId) {
+        match self[value].kind {
+            ExprKind::Binary(op, _, operand) => (UpdateOp::Binary(op), operand),
+            ExprKind::Concat(operands) => (UpdateOp::Concat, self.expr_lists[operands][1]),
+            _ => unreachable!("`update` makes no other"),
+        }
+    }
+
+    /// Has the extents of expressions kept from now on.
+    pub fn keep_spans(&mut self) {
+        self.spans.get_or_insert_with(|| self.exprs.iter().map(|expr| Span::at(expr.at)).collect());
+    }
+
+    /// A chain with `?.` without its mark, or any other expression as it is.
+    #[inline]
+    pub fn inside_safe_chain(&self, expr: ExprId) -> ExprId {
+        if let ExprKind::SafeChain(inner) = self[expr].kind { inner } else { expr }
     }
 
     #[inline]
@@ -181,4 +233,5 @@ index_by! {
     BlockId => blocks: Block,
     FunctionId => functions: Function,
     LambdaId => lambdas: Lambda,
+    FormId => forms: Form,
 }

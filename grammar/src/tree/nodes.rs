@@ -1,6 +1,6 @@
 //! The kinds of node. Those outside a `Sugar` variant are the core, and all that the emitter knows.
 
-use super::{List, Symbol};
+use super::{BinaryOp, FormId, List, Symbol, UnaryOp};
 use crate::source::{Pos, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +62,8 @@ pub enum ExprKind {
     String(Symbol),
     Vararg,
     Name(Symbol),
+    /// A global, whatever locals there are. Only generated code has it.
+    Global(Symbol),
     Field {
         object: ExprId,
         name: Symbol,
@@ -88,6 +90,17 @@ pub enum ExprKind {
     /// Chains lean left and may be of any length, so passes walk the left edge in a loop.
     Binary(BinaryOp, ExprId, ExprId),
     Concat(List<ExprId>),
+    /// `condition ? branches[0] : branches[1]`
+    Conditional {
+        condition: ExprId,
+        branches: List<ExprId>,
+    },
+    /// What stands before `?.`. If that is nil, the rest of its `SafeChain` is left out.
+    Optional(ExprId),
+    /// A whole run of fields, indices and calls that has a `?.` in it.
+    SafeChain(ExprId),
+    /// The value that the target of an `Update` has so far.
+    Current,
     /// Evaluates `values` once, for the `Temp` nodes in `body`, which holds no other `Let`.
     Let {
         values: List<ExprId>,
@@ -107,6 +120,9 @@ pub enum Directive {
     QuoteBlock(BlockId),
     /// All of `@name { ... }`.
     Embedded(Symbol),
+    /// `@use`, with its module.
+    Use(Symbol),
+    Form(FormId),
 }
 
 impl ExprKind {
@@ -127,7 +143,7 @@ impl ExprKind {
 
     #[inline]
     pub fn is_variable(self) -> bool {
-        matches!(self, Self::Name(_) | Self::Field { .. } | Self::Index { .. })
+        matches!(self, Self::Name(_) | Self::Global(_) | Self::Field { .. } | Self::Index { .. })
     }
 }
 
@@ -150,91 +166,6 @@ pub enum ExprSugar {
     Lambda(LambdaId),
     /// The value of a field written with `:=`.
     Deferred(ExprId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum UnaryOp {
-    Negate,
-    Not,
-    Length,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BinaryOp {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Power,
-    Equal,
-    NotEqual,
-    Less,
-    LessEqual,
-    Greater,
-    GreaterEqual,
-    And,
-    Or,
-}
-
-/// How tightly operators bind, for those that are no [`BinaryOp`].
-pub const CONCAT_PRECEDENCE: u8 = 4;
-pub const UNARY_PRECEDENCE: u8 = 7;
-
-impl UnaryOp {
-    pub fn spelled(text: &str) -> Option<Self> {
-        [Self::Negate, Self::Not, Self::Length].into_iter().find(|op| op.spelling() == text)
-    }
-    pub fn spelling(self) -> &'static str {
-        ["-", "not", "#"][self as usize]
-    }
-}
-
-impl BinaryOp {
-    pub fn spelled(text: &str) -> Option<Self> {
-        use BinaryOp::*;
-        let all = [
-            Add,
-            Subtract,
-            Multiply,
-            Divide,
-            Modulo,
-            Power,
-            Equal,
-            NotEqual,
-            Less,
-            LessEqual,
-            Greater,
-            GreaterEqual,
-            And,
-            Or,
-        ];
-        all.into_iter().find(|op| op.spelling() == text)
-    }
-    pub fn spelling(self) -> &'static str {
-        ["+", "-", "*", "/", "%", "^", "==", "~=", "<", "<=", ">", ">=", "and", "or"][self as usize]
-    }
-    #[inline]
-    pub fn precedence(self) -> u8 {
-        match self {
-            Self::Or => 1,
-            Self::And => 2,
-            Self::Add | Self::Subtract => 5,
-            Self::Multiply | Self::Divide | Self::Modulo => 6,
-            Self::Power => 8,
-            _ => 3,
-        }
-    }
-
-    #[inline]
-    pub fn is_logical(self) -> bool {
-        matches!(self, Self::And | Self::Or)
-    }
-
-    #[inline]
-    pub fn is_comparison(self) -> bool {
-        self.precedence() == 3
-    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -321,6 +252,7 @@ pub enum StmtKind {
     Local {
         names: List<Binder>,
         values: List<ExprId>,
+        is_const: bool,
     },
     /// Like `Local`, with one value for each name, in which `Temp(0)` is `shared`, evaluated once.
     LocalWith {
@@ -331,6 +263,7 @@ pub enum StmtKind {
     LocalFunction {
         name: Binder,
         function: ExprId,
+        is_const: bool,
     },
     /// `function target() ... end`; for a method, `self` is already among the parameters.
     Define {
@@ -340,6 +273,11 @@ pub enum StmtKind {
     Assign {
         targets: List<ExprId>,
         values: List<ExprId>,
+    },
+    /// `target += operand`, where `value` is the operation on `Current` and the operand.
+    Update {
+        target: ExprId,
+        value: ExprId,
     },
     Call(ExprId),
     Do(BlockId),
@@ -369,6 +307,7 @@ pub enum StmtKind {
     },
     Return(List<ExprId>),
     Break,
+    Continue,
     Goto(Symbol),
     Label(Symbol),
     Sugar(StmtSugar),

@@ -105,7 +105,9 @@ fn check_file(
     };
     // Compile-time code must not run again for each mending, nor be blamed for having been refused.
     let has_meta = language == Language::Mad
-        && [&b"@meta"[..], b"@splice"].iter().any(|word| memchr::memmem::find(&bytes, word).is_some());
+        && [&b"@meta"[..], b"@splice", b"@use"]
+            .iter()
+            .any(|word| memchr::memmem::find(&bytes, word).is_some());
     let diagnostics = if is_users_language || has_meta {
         compile(&bytes).unwrap_or_else(Failure::into_diagnostics)
     } else {

@@ -32,8 +32,9 @@ pub fn diagnostics_of(
     let mut failures = recovered.errors.into_iter();
     let mut found = failures.next().map(Failure::into_diagnostics).unwrap_or_default();
     // A loop or label that was in a mended part is missed only because of the mending.
-    let is_new =
-        |later: &Diagnostic| !["`break`", "`goto", "`...`"].iter().any(|word| later.message.contains(word));
+    let is_new = |later: &Diagnostic| {
+        !["`break`", "`continue` is", "`goto", "`...`"].iter().any(|word| later.message.contains(word))
+    };
     let later = failures.map(|failure| *failure.error).chain(recovered.result.into_iter().flatten());
     for diagnostic in later.filter(is_new) {
         // One that points at the same place, if only at a bracket that is still open, has the same cause.

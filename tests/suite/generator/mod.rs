@@ -3,12 +3,13 @@
 //! Expressions are mostly well typed, so that programs get far; the rest raise errors. Line breaks fall
 //! between any two tokens, so that every error's line is put to the test.
 
+mod modern;
 mod twins;
 
 use fastrand::Rng;
 
 use self::twins::Twin;
-pub use self::twins::twins;
+pub use self::twins::{Twins, crowded_twins, twins};
 
 /// Runs a chunk in a fresh environment and gives all that it printed, then its results or its error.
 pub const HARNESS: &str = include_str!("harness.lua");
@@ -33,16 +34,22 @@ pub struct Generator {
     budget: i32,
     in_loop: bool,
     vararg: bool,
+    /// It may use the syntax of today's LuaJIT.
+    is_modern: bool,
     /// The same program in MAD, if that is wanted.
     twin: Option<Twin>,
 }
 
 pub fn program(seed: u64) -> String {
-    Generator::generate(seed, None).out
+    Generator::generate(seed, false, None).out
+}
+
+pub fn modern_program(seed: u64) -> String {
+    Generator::generate(seed, true, None).out
 }
 
 impl Generator {
-    fn generate(seed: u64, twin: Option<Twin>) -> Self {
+    fn generate(seed: u64, is_modern: bool, twin: Option<Twin>) -> Self {
         let globals = [("gn", Number), ("gs", Text), ("gt", Table), ("echo", Function), ("absent", Any)];
         let variables = globals.map(|(name, kind)| (name.to_string(), kind)).into();
         let (rng, out, labels) = (Rng::with_seed(seed), String::new(), Vec::new());
@@ -55,9 +62,12 @@ impl Generator {
             budget: 40,
             in_loop: false,
             vararg: true,
+            is_modern,
             twin,
         };
+        generator.declare_outer_locals();
         generator.pad_constants();
+        generator.pad_locals();
         while generator.budget > 0 {
             generator.statement(3);
         }
@@ -92,6 +102,15 @@ impl Generator {
                     self.expand(list, depth.saturating_sub(1));
                 }
                 "$.." => self.put(if self.vararg { "... " } else { "nil " }),
+                // These would be taken for the two sides of a twin, or in MAD for a comment.
+                "$|" | "$||" | "$|=" => self.put(&format!("{} ", &word[1..])),
+                "$!" if self.twin.is_some() => self.put_each("not", "!"),
+                "$!=" if self.twin.is_some() => self.put("~= "),
+                "$!" | "$!=" => self.put(&format!("{} ", &word[1..])),
+                _ if let Some(chain) = word.strip_prefix("$t") => {
+                    let table = self.variable(Table);
+                    self.put(&format!("{table}{chain} "));
+                }
                 // Next to a string, `..` never makes a range.
                 ".." if self.twin.is_some() => self.put(".. '' .. "),
                 _ if let Some((mad, lua)) = word.split_once('|') => self.put_each(mad, lua),
@@ -126,6 +145,9 @@ impl Generator {
         if self.rng.u32(..depth + 2) == 0 {
             let name = self.variable(kind);
             return self.expand(&name, 0);
+        }
+        if self.is_modern && depth > 0 && self.rng.usize(..4) == 0 {
+            return self.modern_expression(kind, depth - 1);
         }
         if self.twin.is_some() && depth > 0 && self.rng.usize(..4) == 0 {
             return self.sweet_expression(kind, depth - 1);
@@ -215,6 +237,8 @@ impl Generator {
         (self.in_loop, self.vararg) = (false, self.rng.bool());
         self.write(&format!("{open}{parameter} {}{close} tick()", if self.vararg { ", ... " } else { "" }));
         self.pad_constants();
+        self.pad_upvalues();
+        self.pad_locals();
         self.variables.push((parameter, Any));
         self.statements(depth);
         let ending = self.pick(&["end", "return $L end", "return $A end", "return end"]);
@@ -233,6 +257,7 @@ impl Generator {
 
     fn block(&mut self, depth: u32) {
         let known = self.variables.len();
+        self.pad_locals();
         self.statements(depth);
         self.variables.truncate(known);
     }
@@ -290,6 +315,9 @@ impl Generator {
 
     fn statement(&mut self, depth: u32) {
         self.budget -= 1;
+        if self.is_modern && self.rng.usize(..4) == 0 {
+            return self.modern_statement();
+        }
         if self.twin.is_some() && self.rng.usize(..4) == 0 {
             return self.sweet_statement(depth);
         }

@@ -33,17 +33,29 @@ pub struct Twin {
     may_splice: bool,
     may_include: bool,
     large_paddings: usize,
+    /// It gets hundreds of locals.
+    is_crowded: bool,
 }
 
 pub fn twins(seed: u64) -> Twins {
+    generate(seed, false)
+}
+
+/// With the syntax of today's LuaJIT on both sides, and more locals and upvalues in MAD than LuaJIT has.
+pub fn crowded_twins(seed: u64) -> Twins {
+    generate(seed, true)
+}
+
+fn generate(seed: u64, is_crowded: bool) -> Twins {
     let mut rng = fastrand::Rng::with_seed(!seed);
     let twin = Twin {
         may_splice: rng.usize(..20) == 0,
         may_include: rng.usize(..4) == 0,
         large_paddings: if rng.usize(..200) == 0 { 2 } else { 0 },
+        is_crowded,
         ..Twin::default()
     };
-    let Generator { out, twin, .. } = Generator::generate(seed, Some(twin));
+    let Generator { out, twin, .. } = Generator::generate(seed, is_crowded, Some(twin));
     let Twin { mad, included, .. } = twin.unwrap();
     Twins { lua: out, mad, included }
 }
@@ -76,12 +88,20 @@ impl Generator {
         self.put("\n");
     }
 
+    pub(super) fn put_in_mad(&mut self, text: &str) {
+        self.twin().mad += text;
+    }
+
+    pub(super) fn is_crowded(&self) -> bool {
+        self.twin.as_ref().is_some_and(|twin| twin.is_crowded && !twin.is_in_quote)
+    }
+
     fn twin(&mut self) -> &mut Twin {
         self.twin.as_mut().unwrap()
     }
 
     /// Expands a pattern in a function of its own, which has no `...`.
-    fn enclosed(&mut self, pattern: &str, depth: u32) {
+    pub(super) fn enclosed(&mut self, pattern: &str, depth: u32) {
         let outer = std::mem::take(&mut self.vararg);
         self.expand(pattern, depth);
         self.vararg = outer;

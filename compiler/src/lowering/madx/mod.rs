@@ -130,7 +130,7 @@ pub fn compile(
                     lowering.make.expr(ExprKind::Vararg),
                 );
                 let values = lowering.make.list([dots]);
-                out.push(lowering.make.statement(StmtKind::Local { names, values }));
+                out.push(lowering.make.statement(StmtKind::Local { names, values, is_const: false }));
             }
         }
         let Some(statements) = statements else {

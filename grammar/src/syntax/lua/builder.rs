@@ -1,5 +1,6 @@
 //! The grammar's actions for expressions. They never fail: the first error is kept, and parsing goes on.
 
+use super::extension::Uses;
 use super::operators::Link;
 use super::{Dialect, Input, errors, foreign, lambda_head, numbers, strings};
 use crate::diagnostic::Problem;
@@ -16,6 +17,7 @@ pub struct Stacks {
     pub(super) arms: Vec<Arm>,
     pub(super) links: Vec<Link>,
     pub(super) waiting: Vec<Link>,
+    pub(super) parts: Vec<Part>,
     text: Vec<u8>,
     /// Stands in for the tree while a builder has it, since even an empty one takes seven allocations.
     pub(super) spare_tree: Option<Tree>,
@@ -29,6 +31,9 @@ pub struct Builder<'s> {
     pub(super) warnings: Vec<Problem>,
     /// Stands for the object of a suffix until its chain is complete.
     pub(super) hole: ExprId,
+    pub(super) has_safe_chains: bool,
+    /// In a file with `@use`: what stands where the tokens of users' syntax do.
+    pub(super) uses: Option<&'s Uses>,
 }
 
 impl<'s> Builder<'s> {
@@ -39,8 +44,18 @@ impl<'s> Builder<'s> {
         stacks.fields.clear();
         stacks.arms.clear();
         stacks.links.clear();
+        stacks.parts.clear();
         let hole = tree.at(input.start).expr(ExprKind::Nil);
-        Self { input, tree, stacks, first_error: None, warnings: Vec::new(), hole }
+        Self {
+            input,
+            tree,
+            stacks,
+            first_error: None,
+            warnings: Vec::new(),
+            hole,
+            has_safe_chains: false,
+            uses: None,
+        }
     }
 
     #[cold]
@@ -120,87 +135,6 @@ impl<'s> Builder<'s> {
     }
 
     #[inline]
-    fn suffix(&mut self, kind: ExprKind, at: Pos, span: Span) {
-        let suffix = self.tree.add_expr(kind, at, span);
-        self.stacks.exprs.push(suffix);
-    }
-
-    pub fn field_suffix(&mut self, span: Span) {
-        let name = self.symbol(span);
-        self.suffix(ExprKind::Field { object: self.hole, name }, span.start, span);
-    }
-
-    pub fn method_suffix(&mut self, span: Span) {
-        let name = self.symbol(span);
-        self.suffix(ExprKind::Method { object: self.hole, name }, span.start, span);
-    }
-
-    pub fn index_suffix(&mut self, key: ExprId, start: Pos, end: Pos) {
-        self.suffix(ExprKind::Index { object: self.hole, key }, end - 1, Span::new(start, end));
-    }
-
-    #[inline]
-    pub fn call_suffix(&mut self, arguments: List<ExprId>, at: Pos, end: Pos) {
-        self.suffix(ExprKind::Call { callee: self.hole, arguments }, at, Span::new(at, end));
-    }
-
-    pub fn arguments_suffix(&mut self, leading: usize, last: ExprId, start: Pos, end: Pos) {
-        self.read_at(last, end - 1);
-        let arguments = self.list(leading, last);
-        self.call_suffix(arguments, start, end);
-    }
-
-    pub fn string_suffix(&mut self, span: Span) {
-        let argument = self.string(span);
-        self.bare_argument_suffix(argument, span.end - 1, span.end);
-    }
-
-    pub fn bare_argument_suffix(&mut self, argument: ExprId, at: Pos, end: Pos) {
-        let arguments = self.list(0, argument);
-        self.call_suffix(arguments, at, end);
-    }
-
-    /// Makes one suffix of a method and its arguments.
-    pub fn method_call_suffix(&mut self) {
-        let method = self.stacks.exprs.swap_remove(self.stacks.exprs.len() - 2);
-        let call = self.stacks.exprs[self.stacks.exprs.len() - 1];
-        if let ExprKind::Call { callee, .. } = &mut self.tree[call].kind {
-            *callee = method;
-        }
-    }
-
-    /// Puts `left` in the hole of a suffix.
-    #[inline]
-    fn attach(&mut self, suffix: ExprId, left: ExprId, start: Pos) {
-        self.tree.extend_span(suffix, start);
-        let Expr { kind, at } = &mut self.tree[suffix];
-        match kind {
-            ExprKind::Field { object, .. } | ExprKind::Index { object, .. } => *object = left,
-            ExprKind::Call { callee, .. } if *callee == self.hole => *callee = left,
-            &mut ExprKind::Call { callee: method, .. } => self.attach(method, left, start),
-            ExprKind::Method { object, .. } => {
-                *object = left;
-                let name = *at;
-                self.read_at(left, name);
-            }
-            _ => unreachable!("the grammar has no other suffix"),
-        }
-    }
-
-    /// Applies the last `count` suffixes to `head`.
-    pub fn chain(&mut self, head: ExprId, count: usize, start: Pos) -> ExprId {
-        let first = self.stacks.exprs.len() - count;
-        let mut left = head;
-        for index in first..first + count {
-            let suffix = self.stacks.exprs[index];
-            self.attach(suffix, left, start);
-            left = suffix;
-        }
-        self.stacks.exprs.truncate(first);
-        left
-    }
-
-    #[inline]
     pub fn item(&mut self, item: ExprId, comma: Pos) {
         self.read_at(item, comma);
         self.stacks.exprs.push(item);
@@ -233,6 +167,10 @@ impl<'s> Builder<'s> {
         self.delimit(body, start, end - 1);
         let function = self.tree.add_function(Function { parameters, body: Body::Block(body), start });
         self.node(ExprKind::Function(function), Span::new(start, end))
+    }
+
+    pub fn only_parameter(&mut self, name: Span) -> Parameters {
+        Parameters { names: self.names(0, name), vararg: false }
     }
 
     pub fn lambda(&mut self, head: Span, body: LambdaBody, end: Pos) -> ExprId {

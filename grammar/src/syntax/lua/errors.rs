@@ -2,26 +2,37 @@
 
 use lalrpop_util::ParseError;
 
-use super::lexer::{LexError, Token, Tokens, Trap};
+use super::lexer::{LexError, Token, Trap};
+use super::tokens::Tokens;
 use super::unclosed::Context;
 use super::{Dialect, Input, foreign};
 use crate::diagnostic::Problem;
 use crate::source::{Pos, Span};
 use crate::syntax::{characters, line_length, one_of, quote, too_deep};
 
-pub fn syntax(error: ParseError<Pos, Token, LexError>, tokens: &Tokens<'_>, input: Input<'_>) -> Problem {
+/// `faulty` is the place of a lexical error, and `tokens` are all those of the input, once more.
+pub fn syntax(
+    error: ParseError<Pos, Token, LexError>,
+    faulty: Span,
+    tokens: Tokens<'_>,
+    input: Input<'_>,
+) -> Problem {
     match error {
-        ParseError::User { error } => lexical(error, tokens.span(), input),
+        ParseError::User { error } => lexical(error, faulty, input),
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
             let span = Span::new(start, end);
+            if token == Token::PartEnd && start == input.end() {
+                let end = input.start + input.text.trim_ascii_end().len() as Pos;
+                return unexpected(None, Span::new(end, end), &expected, tokens, input).unfinished();
+            }
             foreign::recognise(start, input)
-                .unwrap_or_else(|| unexpected(Some(token), span, &expected, input))
+                .unwrap_or_else(|| unexpected(Some(token), span, &expected, tokens, input))
         }
         ParseError::UnrecognizedEof { location, expected } => {
-            unexpected(None, Span::new(location, location), &expected, input).unfinished()
+            unexpected(None, Span::new(location, location), &expected, tokens, input).unfinished()
         }
         ParseError::ExtraToken { token: (start, token, end) } => {
-            unexpected(Some(token), Span::new(start, end), &[], input)
+            unexpected(Some(token), Span::new(start, end), &[], tokens, input)
         }
         ParseError::InvalidToken { location } => characters::unexpected(input.split(location).1, location),
     }
@@ -54,6 +65,7 @@ fn lexical(error: LexError, span: Span, input: Input<'_>) -> Problem {
         LexError::BadLambdaParameters => Problem::error(here, "expected a parameter name, `...` or `)` in this lambda")
             .hint("parameters follow the backslash at once, as in `\\x,y -> x+y`; for none, leave a space: `\\ (a+b)`"),
         LexError::TooDeep => too_deep(span),
+        LexError::InForm => unreachable!("its problem is kept with the tokens"),
     };
     let continues = match error {
         LexError::BadLambdaParameters => true,
@@ -67,11 +79,17 @@ fn quoted(span: Span, input: Input<'_>) -> String {
     quote(input.slice(span))
 }
 
-fn unexpected(token: Option<Token>, span: Span, expected: &[String], input: Input<'_>) -> Problem {
+fn unexpected(
+    token: Option<Token>,
+    span: Span,
+    expected: &[String],
+    tokens: Tokens<'_>,
+    input: Input<'_>,
+) -> Problem {
     let accepts = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
-    let context = Context::before(if token.is_some() { span.start } else { input.end() }, input);
+    let context = Context::before(if token.is_some() { span.start } else { input.end() }, tokens, input);
     let found = token.map_or("the end of the file".to_string(), |_| quoted(span, input));
-    let closes = token.is_none_or(|token| token.nesting() < 0);
+    let closes = token.is_none_or(|token| token.nesting() < 0 || token == Token::PartEnd);
     let closer = context.closer().filter(|closer| accepts(closer));
     let wanted = match closer {
         Some(closer) if closes => format!("`{closer}`"),
@@ -114,9 +132,15 @@ fn wanted(accepts: impl Fn(&str) -> bool) -> String {
     if accepts("=") && accepts(".") && !accepts("+") {
         return "`=` or the arguments of a call".to_string();
     }
+    if accepts("? :") {
+        return "the `:` of this conditional".to_string();
+    }
     let mut choices = Vec::from_iter(accepts("name").then(|| "a name".to_string()));
     let punctuation = ["=", ",", "in", "then", "do", ")", "]", "}", "::", "..."];
     choices.extend(punctuation.iter().filter(|token| accepts(token)).map(|token| format!("`{token}`")));
+    // Those of a short function, which are otherwise ways to continue an expression.
+    let of_short_function = ["|", "->"].iter().filter(|token| accepts(token) && !accepts("+"));
+    choices.extend(of_short_function.map(|token| format!("`{token}`")));
     if choices.is_empty() {
         choices.push(
             match (accepts("("), accepts("string")) {
@@ -141,13 +165,9 @@ fn defer_outside_table(span: Span, input: Input<'_>) -> Problem {
 
 pub fn malformed_number(span: Span, input: Input<'_>) -> Problem {
     let text = input.slice(span);
-    let without_separators: Vec<_> = text.iter().copied().filter(|&byte| byte != b'_').collect();
     if text.windows(2).any(|pair| pair == b"..") {
         foreign::mad_in_lua(span, "a range")
             .hint("to concatenate, put a space before `..`; for ranges, use a .mad file")
-    } else if super::numbers::parse(&without_separators).is_some() {
-        Problem::error(span, "`_` in a number is LuaJIT 3 syntax, which madc does not accept")
-            .hint("leave it out")
     } else {
         Problem::error(span, format!("malformed number {}", quoted(span, input)))
     }
@@ -161,9 +181,13 @@ pub fn not_assignable(span: Span) -> Problem {
     Problem::error(span, "only a variable or a field can be assigned to")
 }
 
+pub fn safe_chain_among_targets(span: Span) -> Problem {
+    Problem::error(span, "a target with `?.` must be the only one of its assignment")
+}
+
 pub fn operator_after_lambda(first: Span, input: Input<'_>) -> Problem {
     let rest = &input.text[(first.start - input.start) as usize..];
-    let long = ["and", "or", "..", "<=", ">=", "==", "~="]
+    let long = ["and", "or", "..", "<=", ">=", "==", "~=", "<<", ">>", "~>>", "&&"]
         .into_iter()
         .find(|word| rest.starts_with(word.as_bytes()));
     let operator = Span::new(first.start, first.start + long.map_or(1, str::len) as Pos);

@@ -6,40 +6,12 @@ use crate::diagnostic::Problem;
 use crate::source::{Pos, Span, readable};
 use crate::syntax::line_length;
 
-const LUA_53: &str = "Lua 5.3";
-const LUAJIT_3: &str = "LuaJIT 3";
-const BOTH: &str = "Lua 5.3 and LuaJIT 3";
-const SPELL_OUT: &str = "spell the assignment out, as in `x = x + 1`";
-
 /// Longer spellings come before those that they contain.
 const OPERATORS: &[(&str, &str, &str)] = &[
-    ("~>>", LUAJIT_3, "write `bit.arshift(a, b)`"),
-    ("..=", LUAJIT_3, SPELL_OUT),
-    ("<const>", "Lua 5.4", "leave it out"),
+    ("<const>", "Lua 5.4", "write `const` in the place of `local`"),
     ("<close>", "Lua 5.4", "close the value yourself"),
-    ("//", LUA_53, "write `math.floor(a / b)`; a comment starts with `--`"),
-    ("<<", BOTH, "write `bit.lshift(a, b)`"),
-    (">>", BOTH, "write `bit.rshift(a, b)`"),
-    ("&&", LUAJIT_3, "write `and`"),
-    ("||", LUAJIT_3, "write `or`"),
-    ("!=", LUAJIT_3, "write `~=`; in MAD, `!` starts a comment"),
-    ("??", LUAJIT_3, "write `a or b`, or compare with nil"),
-    ("?.", LUAJIT_3, "write `a and a.b`"),
-    ("+=", LUAJIT_3, SPELL_OUT),
-    ("-=", LUAJIT_3, SPELL_OUT),
-    ("*=", LUAJIT_3, SPELL_OUT),
-    ("/=", LUAJIT_3, SPELL_OUT),
-    ("%=", LUAJIT_3, SPELL_OUT),
-    ("^=", LUAJIT_3, SPELL_OUT),
-    (
-        "->",
-        "LuaJIT 3 and MAD",
-        "a MAD lambda starts with a backslash, as in `\\x -> x^2`; in Lua, write `function`",
-    ),
-    ("&", BOTH, "write `bit.band(a, b)`"),
-    ("|", BOTH, "write `bit.bor(a, b)`"),
-    ("~", BOTH, "write `bit.bxor(a, b)` or `bit.bnot(a)`"),
-    ("?", LUAJIT_3, "write `condition and a or b`"),
+    ("//", "Lua 5.3", "write `math.floor(a / b)`; a comment starts with `--`"),
+    ("^=", "C", "write `a = a ^ b` for a power, and `a ~= b` for an exclusive or"),
 ];
 
 pub fn mad_in_lua(span: Span, feature: &str) -> Problem {
@@ -48,7 +20,7 @@ pub fn mad_in_lua(span: Span, feature: &str) -> Problem {
 }
 
 fn wrong_directive(token: Span, input: Input<'_>) -> Option<Problem> {
-    const DIRECTIVES: [&str; 4] = ["@include", "@meta", "@quote", "@splice"];
+    const DIRECTIVES: [&str; 5] = ["@include", "@meta", "@quote", "@splice", "@use"];
     let (name, rest) = (readable(input.slice(token)), input.split(token.end).1.trim_ascii_start());
     if DIRECTIVES.contains(&&*name) {
         return None;
@@ -81,26 +53,36 @@ pub fn recognise(pos: Pos, input: Input<'_>) -> Option<Problem> {
     let token = Span::new(pos, pos + word(rest) as Pos);
     operator.or_else(|| match (input.dialect, rest.first()?) {
         (Dialect::Lua, b'\\') => Some(mad_in_lua(Span::at(pos), "a lambda")),
-        (Dialect::Lua, b'!') => Some(mad_in_lua(Span::at(pos), "a `!` comment").hint(
-            "in Lua a comment starts with `--`, and LuaJIT 3's `!x` is `not x`; for MAD, use a .mad file or `--lang mad`",
+        (Dialect::Lua, b'!') if !rest.starts_with(b"!=") => Some(mad_in_lua(Span::at(pos), "a `!` comment").hint(
+            "in Lua a comment starts with `--`, and `!x` is `not x`; for MAD, use a .mad file or `--lang mad`",
         )),
         (Dialect::Lua, b'@') => Some(mad_in_lua(token, &format!("`{}`", readable(input.slice(token))))),
         (Dialect::Mad, b'@') => wrong_directive(token, input),
-        _ => after_keyword(before.trim_ascii_end(), input),
+        (_, b'#') if is_line_directive(before, rest) => Some(
+            Problem::error(Span::at(pos), "this is a line directive of a preprocessor, which madc does not follow")
+                .hint("leave it out, as `cpp -P` does; `@include` keeps the lines of other files"),
+        ),
+        _ => after_continue(before.trim_ascii_end(), input),
     })
 }
 
-fn after_keyword(before: &[u8], input: Input<'_>) -> Option<Problem> {
+/// `# 12 "file"`, at the start of a line.
+fn is_line_directive(before: &[u8], rest: &[u8]) -> bool {
+    before.ends_with(b"\n") && rest[1..].trim_ascii_start().first().is_some_and(u8::is_ascii_digit)
+}
+
+fn after_continue(before: &[u8], input: Input<'_>) -> Option<Problem> {
+    let before = before.strip_suffix(b";").unwrap_or(before).trim_ascii_end();
     let start = before.iter().rposition(|&byte| !is_name_byte(byte)).map_or(0, |other| other + 1);
-    let hint = match &before[start..] {
-        b"continue" => "write `goto continue`, with the label `::continue::` at the end of the loop",
-        b"const" => "write `local`",
-        _ => return None,
-    };
+    let previous = before[..start].trim_ascii_end();
+    let is_statement =
+        !previous.ends_with(b"goto") && !previous.last().is_some_and(|sign| b".:=(,".contains(sign));
+    if &before[start..] != b"continue" || !is_statement {
+        return None;
+    }
     let span = Span::new(input.start + start as Pos, input.start + before.len() as Pos);
-    let message =
-        format!("`{}` is {LUAJIT_3} syntax, which madc does not accept", readable(&before[start..]));
-    Some(Problem::error(span, message).hint(hint))
+    let problem = Problem::error(span, "`continue` must be the last statement of its block");
+    Some(problem.hint("in the middle of a block, write `do continue end`"))
 }
 
 /// Adds a hint if the lines from the error on read like MAD-X statements.

@@ -4,11 +4,11 @@
 use super::lexer::Token::{self, *};
 
 #[rustfmt::skip]
-const KEYWORDS: [(&str, Token); 22] = [
+const KEYWORDS: [(&str, Token); 24] = [
     ("and", And), ("break", Break), ("do", Do), ("else", Else), ("elseif", ElseIf), ("end", End),
     ("false", False), ("for", For), ("function", Function), ("goto", Goto), ("if", If), ("in", In),
     ("local", Local), ("nil", Nil), ("not", Not), ("or", Or), ("repeat", Repeat), ("return", Return),
-    ("then", Then), ("true", True), ("until", Until), ("while", While),
+    ("then", Then), ("true", True), ("until", Until), ("while", While), ("const", Const), ("continue", Continue),
 ];
 
 /// Up to eight bytes as a number, the first one lowest.
@@ -21,7 +21,7 @@ const fn spelling(word: &[u8]) -> u64 {
 
 /// Any factor will do that gives each keyword a slot of its own.
 const fn slot(spelling: u64) -> usize {
-    (spelling.wrapping_mul(0xd037_cdff_7c24_0d49) >> 58) as usize
+    (spelling.wrapping_mul(0x6a17_b9af_5b56_9643) >> 58) as usize
 }
 
 static BY_SLOT: [(u64, Token); 64] = {

@@ -2,9 +2,8 @@
 
 use logos::{FilterResult, Lexer, Logos};
 
-use super::{Dialect, Input, keywords, lambda_head, strings};
-use crate::source::{Pos, Span};
-use crate::syntax::{MAX_NESTING, after_shebang, characters, line_length};
+use super::{Dialect, keywords, lambda_head, strings};
+use crate::syntax::{characters, line_length};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LexError {
@@ -17,6 +16,8 @@ pub enum LexError {
     BadLongBracket,
     BadLambdaParameters,
     TooDeep,
+    /// What has read the tokens beforehand knows the cause.
+    InForm,
 }
 
 /// Valid MAD that probably does not mean what its author thinks, at an offset in the input.
@@ -46,23 +47,36 @@ pub enum Token {
     #[regex(br"\[[\[=]", long_string)]
     String,
 
-    And, Break, Do, Else, ElseIf, End, False, For, Function, Goto, If, In, Local, Nil, Not, Or, Repeat, Return,
-    Then, True, Until, While,
+    #[token(b"&&")]
+    And,
+    Break, Do, Else, ElseIf, End, False, For, Function, If, In, Local, Nil, Not, Or, Repeat, Return, Then, True,
+    Until, While,
+    // These are names too.
+    Goto, Const, Continue,
 
     #[token(b"+")] Plus, #[token(b"-")] Minus, #[token(b"*")] Star, #[token(b"/")] Slash,
     #[token(b"%")] Percent, #[token(b"^")] Caret, #[token(b"#")] Hash, #[token(b"==")] Equal,
     #[token(b"~=")] NotEqual, #[token(b"<")] Less, #[token(b"<=")] LessEqual, #[token(b">")] Greater,
     #[token(b">=")] GreaterEqual, #[token(b"=")] Assign, #[token(b"(")] OpenParen, #[token(b")")] CloseParen,
     #[token(b"{")] OpenBrace, #[token(b"}")] CloseBrace, #[token(b"[")] OpenBracket,
-    #[token(b"]")] CloseBracket, #[token(b";")] Semicolon, #[token(b":")] Colon, #[token(b"::")] DoubleColon,
+    #[token(b"]")] CloseBracket, #[token(b";")] Semicolon, #[token(b"::")] DoubleColon,
     #[token(b",")] Comma, #[token(b".")] Dot, #[token(b"..")] Concat, #[token(b"...")] Dots,
     #[token(b":=")] Defer,
+
+    #[token(b"&")] Ampersand, #[token(b"|")] Bar, #[token(b"||")] DoubleBar, #[token(b"~")] Tilde,
+    #[token(b"<<")] ShiftLeft, #[token(b">>")] ShiftRight, #[token(b"~>>")] ShiftSigned,
+    #[token(b"??")] Coalesce, #[token(b"?.")] SafeDot, #[token(b"->")] Arrow,
+    /// `!=`, which unlike `~=` assigns nothing.
+    BangEqual,
+    #[regex(br"([-+*/%&|]|<<|>>|~>>|\.\.)=")]
+    Update,
 
     #[regex(br"@[A-Za-z_][A-Za-z0-9_]*", directive)]
     Include,
     Meta,
     Quote,
     Splice,
+    Use,
     /// `@name { ... }`, whole.
     Embedded,
     #[token(b"\\", lambda)]
@@ -72,8 +86,16 @@ pub enum Token {
     EmptyLambda,
 
     #[token(b"--", comment)]
-    #[token(b"!", mad_comment)]
+    #[token(b"!", bang)]
     Comment,
+
+    // Only `extension` makes these. A form is its start, its parts, each between two marks, and its end.
+    UserPrefix, UserInfix, StatementForm, ExpressionForm, ExpressionPart, BlockPart, PartEnd, FormEnd,
+
+    /// The first `:` after a `?`, outside any brackets, which starts no method call.
+    Otherwise,
+    // These two come last, so that one comparison finds both.
+    #[token(b"?")] Question, #[token(b":")] Colon,
 }
 
 impl Token {
@@ -84,12 +106,18 @@ impl Token {
         match self {
             OpenParen | OpenBrace | OpenBracket | Do | If | Function | Repeat | BlockLambda => 1,
             CloseParen | CloseBrace | CloseBracket | End | Until => -1,
+            StatementForm | ExpressionForm => 1,
+            FormEnd => -1,
             _ => 0,
         }
     }
+
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::Name | Self::Goto | Self::Const | Self::Continue)
+    }
 }
 
-type Lexed<T = ()> = Result<T, LexError>;
+pub type Lexed<T = ()> = Result<T, LexError>;
 
 #[inline]
 pub fn is_name_byte(byte: u8) -> bool {
@@ -109,13 +137,17 @@ fn wide_name(lexer: &mut Lexer<'_, Token>) -> Lexed {
 /// Takes all that could belong to a number, so that `3x` is one malformed number and not two tokens.
 fn number(lexer: &mut Lexer<'_, Token>) {
     let rest = lexer.remainder();
-    let is_hex = lexer.slice() == b"0" && matches!(rest.first(), Some(b'x' | b'X'));
+    let radix_letter = rest.iter().find(|&&byte| byte != b'_');
+    let is_hex = lexer.slice() == b"0" && matches!(radix_letter, Some(b'x' | b'X'));
     let exponent = if is_hex { b'p' } else { b'e' };
+    let follows_exponent = |before: &[u8]| {
+        before.iter().rfind(|&&byte| byte != b'_').is_some_and(|letter| letter | 0x20 == exponent)
+    };
     let mut length = 0;
     while let Some(&byte) = rest.get(length) {
         let belongs = match byte {
             b'.' => lexer.extras.dialect == Dialect::Lua || rest.get(length + 1) != Some(&b'.'),
-            b'+' | b'-' => length > 0 && rest[length - 1] | 0x20 == exponent,
+            b'+' | b'-' => follows_exponent(&rest[..length]),
             _ => byte.is_ascii_alphanumeric() || byte == b'_',
         };
         if !belongs {
@@ -154,11 +186,14 @@ fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
     FilterResult::Skip
 }
 
-fn mad_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
-    if lexer.extras.dialect == Dialect::Lua {
-        return FilterResult::Error(LexError::UnexpectedCharacter);
-    }
+/// In Lua `not` or the start of `!=`, and in MAD a comment.
+fn bang(lexer: &mut Lexer<'_, Token>) -> FilterResult<Token, LexError> {
     let (start, rest) = (lexer.span().start, lexer.remainder());
+    if lexer.extras.dialect == Dialect::Lua {
+        let is_comparison = rest.starts_with(b"=");
+        lexer.bump(is_comparison.into());
+        return FilterResult::Emit(if is_comparison { Token::BangEqual } else { Token::Not });
+    }
     // A rule of `!====` and a comment on a line of its own are meant as comments.
     if rest.starts_with(b"=") && !rest.starts_with(b"==") {
         let previous = lexer.source()[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t'));
@@ -176,6 +211,8 @@ fn directive(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {
         (Dialect::Mad, b"@meta") => Ok(Token::Meta),
         (Dialect::Mad, b"@quote") => Ok(Token::Quote),
         (Dialect::Mad, b"@splice") => Ok(Token::Splice),
+        // With a brace after it, `use` is the name of a language.
+        (Dialect::Mad, b"@use") if !lexer.remainder().trim_ascii_start().starts_with(b"{") => Ok(Token::Use),
         (Dialect::Mad, name) => {
             lexer.bump(embedded_length(name, lexer.remainder()).ok_or(LexError::UnexpectedCharacter)?);
             Ok(Token::Embedded)
@@ -211,48 +248,4 @@ fn lambda(lexer: &mut Lexer<'_, Token>) -> Lexed<Token> {
     let head = lambda_head::scan(text, |_| {});
     lexer.bump(head.length - 1);
     head.token.ok_or(LexError::BadLambdaParameters)
-}
-
-/// The tokens of an input, as the parser takes them. Counting depth here stops runaway nesting at once.
-pub struct Tokens<'s> {
-    lexer: Lexer<'s, Token>,
-    start: Pos,
-    depth: i32,
-}
-
-impl<'s> Tokens<'s> {
-    pub fn new(input: Input<'s>) -> Self {
-        let mut lexer =
-            Token::lexer_with_extras(input.text, Extras { dialect: input.dialect, traps: Vec::new() });
-        lexer.bump(after_shebang(input.text));
-        Self { lexer, start: input.start, depth: 0 }
-    }
-
-    /// Of the last token or error.
-    #[inline]
-    pub fn span(&self) -> Span {
-        let span = self.lexer.span();
-        Span::new(self.start + span.start as Pos, self.start + span.end as Pos)
-    }
-
-    pub fn traps(&self) -> &[Trap] {
-        &self.lexer.extras.traps
-    }
-}
-
-impl Iterator for Tokens<'_> {
-    type Item = Lexed<(Pos, Token, Pos)>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        Some(self.lexer.next()?.and_then(|token| {
-            self.depth += token.nesting();
-            let span = self.span();
-            if self.depth > MAX_NESTING as i32 {
-                Err(LexError::TooDeep)
-            } else {
-                Ok((span.start, token, span.end))
-            }
-        }))
-    }
 }

@@ -1,7 +1,9 @@
 //! The parser of Lua and of MAD, which share one lexer and one grammar.
 
 mod builder;
+mod chains;
 mod errors;
+pub mod extension;
 mod foreign;
 mod keywords;
 mod lambda_head;
@@ -10,6 +12,7 @@ mod numbers;
 mod operators;
 mod statements;
 mod strings;
+mod tokens;
 mod unclosed;
 
 lalrpop_util::lalrpop_mod!(
@@ -18,10 +21,14 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/lua/grammar.rs"
 );
 
+use lalrpop_util::ParseError;
+
 use builder::Builder;
 pub use builder::Stacks;
-use lexer::{LexError, Token, Tokens};
+use extension::Extended;
+use lexer::{LexError, Token};
 use operators::Operator;
+use tokens::Tokens;
 
 use crate::diagnostic::Problem;
 use crate::source::{Pos, Span};
@@ -61,7 +68,10 @@ impl<'s> Input<'s> {
 /// Whether `text` can stand as a name in any version of Lua.
 pub fn is_plain_name(text: &[u8]) -> bool {
     let mut tokens = Tokens::new(Input { text, start: 0, dialect: Dialect::Lua });
-    text.is_ascii() && tokens.next() == Some(Ok((0, Token::Name, text.len() as Pos)))
+    let is_whole_name = |(start, token, end): (Pos, Token, Pos)| {
+        token.is_name() && token != Token::Goto && (start, end) == (0, text.len() as Pos)
+    };
+    text.is_ascii() && tokens.next().is_some_and(|first| first.is_ok_and(is_whole_name))
 }
 
 /// The value of a literal such as `1LL`.
@@ -79,7 +89,7 @@ pub fn comments(input: Input<'_>) -> Vec<Span> {
         while at < start {
             let length = match input.split(at).1 {
                 [b'-', b'-', rest @ ..] => 2 + lexer::comment_length(rest).unwrap_or(rest.len()),
-                [b'!', rest @ ..] => 1 + super::line_length(rest),
+                [b'!', rest @ ..] if input.dialect == Dialect::Mad => 1 + super::line_length(rest),
                 _ => 0,
             } as Pos;
             comments.extend((length > 0).then(|| Span::new(at, at + length)));
@@ -90,17 +100,36 @@ pub fn comments(input: Input<'_>) -> Vec<Span> {
     comments
 }
 
+/// Knows no users' syntax: what follows a `@use` has to be plain MAD.
 pub fn parse(
     input: Input<'_>,
     tree: &mut Tree,
     stacks: &mut Stacks,
     warnings: &mut Vec<Problem>,
 ) -> Result<BlockId, Problem> {
-    let mut tokens = Tokens::new(input);
+    parse_extended(input, None, tree, stacks, warnings)
+}
+
+pub fn parse_extended(
+    input: Input<'_>,
+    extended: Option<&Extended>,
+    tree: &mut Tree,
+    stacks: &mut Stacks,
+    warnings: &mut Vec<Problem>,
+) -> Result<BlockId, Problem> {
+    let all_tokens =
+        || extended.map_or_else(|| Tokens::new(input), |read| Tokens::prepared(input, &read.tokens));
+    if extended.is_some() {
+        // Only their extents tell which forms lie within which.
+        tree.keep_spans();
+    }
+    let mut tokens = all_tokens();
     let spare = stacks.spare_tree.take().unwrap_or_default();
     let mut builder = Builder::new(input, std::mem::replace(tree, spare), std::mem::take(stacks));
+    builder.uses = extended.map(|read| &read.uses);
     let parsed = grammar::ChunkParser::new().parse(&mut builder, &mut tokens);
-    warnings.extend(tokens.traps().iter().map(|&trap| errors::trap(trap, input)));
+    let traps = extended.map_or(tokens.traps(), |read| &read.traps);
+    warnings.extend(traps.iter().map(|&trap| errors::trap(trap, input)));
     warnings.append(&mut builder.warnings);
     *stacks = builder.stacks;
     stacks.spare_tree = Some(std::mem::replace(tree, builder.tree));
@@ -110,7 +139,13 @@ pub fn parse(
             return Ok(chunk);
         }
         (Some(problem), _) => problem,
-        (None, Err(error)) => errors::syntax(error, &tokens, input),
+        (None, Err(ParseError::User { error: LexError::InForm })) => {
+            return Err(extended.and_then(|read| read.problem.clone()).expect("kept with its token"));
+        }
+        (None, Err(error)) => errors::syntax(error, tokens.faulty(), all_tokens(), input),
     };
-    Err(foreign::with_madx_hint(problem, input))
+    Err(match extended {
+        Some(read) => read.explain(problem, input),
+        None => foreign::with_madx_hint(problem, input),
+    })
 }

@@ -11,6 +11,9 @@ pub fn parse(text: &[u8]) -> Option<ExprKind> {
     if let Some(value) = short_integer {
         return Some(ExprKind::number(value));
     }
+    if text.contains(&b'_') {
+        return parse(&Vec::from_iter(text.iter().copied().filter(|&byte| byte != b'_')));
+    }
     let text = str::from_utf8(text).ok()?;
     let without = |suffix: &str| {
         let (digits, end) = text.split_at_checked(text.len().checked_sub(suffix.len())?)?;

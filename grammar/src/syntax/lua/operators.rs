@@ -14,6 +14,12 @@ pub enum Operator {
     Lambda,
     /// The same, as the bare argument of the operand before it.
     LambdaArgument,
+    /// `x ->` or `|x, y| ->`, with the function whose body is all that follows.
+    ShortFunction(ExprId),
+    /// `? middle :`
+    Conditional(ExprId),
+    /// One from `@use`, with its pulls. A suffix comes as an infix with a blank on its right.
+    Users(u8, u8),
 }
 
 impl Operator {
@@ -24,7 +30,9 @@ impl Operator {
             Self::Binary(op) => (op.precedence(), op.precedence() - u8::from(op == BinaryOp::Power)),
             Self::Concat => (CONCAT_PRECEDENCE, CONCAT_PRECEDENCE - 1),
             Self::Unary(_) | Self::Plus => (u8::MAX, UNARY_PRECEDENCE),
-            Self::Lambda | Self::LambdaArgument => (u8::MAX, 0),
+            Self::Lambda | Self::LambdaArgument | Self::ShortFunction(_) => (u8::MAX, 0),
+            Self::Conditional(_) => (CONDITIONAL_PRECEDENCE, CONDITIONAL_PRECEDENCE - 1),
+            Self::Users(left, right) => (left, right),
         }
     }
 }
@@ -44,6 +52,7 @@ impl Builder<'_> {
         // `cond and \a (a) or \ b` means what it says.
         if matches!(self.tree[operand].kind, ExprKind::Sugar(ExprSugar::Lambda(_)))
             && operator.pull().0 > BinaryOp::Or.precedence()
+            && !matches!(operator, Operator::Users(..))
         {
             self.warnings.push(errors::operator_after_lambda(Span::at(at), self.input));
         }
@@ -62,6 +71,18 @@ impl Builder<'_> {
         let operator = if callee.is_some() { Operator::LambdaArgument } else { Operator::Lambda };
         let operand = callee.unwrap_or(self.hole);
         self.stacks.links.push(Link { operator, at: head.start, operand, operand_end: head.start });
+    }
+
+    pub fn open_short_function(&mut self, parameters: Parameters, start: Pos) {
+        let function = self.tree.add_function(Function { parameters, body: Body::Result(self.hole), start });
+        let function = self.tree.at(start).expr(ExprKind::Function(function));
+        self.prefix(Operator::ShortFunction(function), start);
+    }
+
+    /// Notes that the program has one of these.
+    pub fn bitwise(&mut self, operator: Operator) -> Operator {
+        self.tree.unlowered.has_bit_operators = true;
+        operator
     }
 
     /// Builds the expression of the last `count` links and the operand after them, which ends at `end`.
@@ -90,16 +111,44 @@ impl Builder<'_> {
                 Operator::Binary(op) => self.node(ExprKind::Binary(op, link.operand, right), with_left),
                 Operator::Concat => self.concatenation(link.operand, right, end),
                 Operator::Unary(op) => self.node(ExprKind::Unary(op, right), own),
-                Operator::Plus => self.sugar(ExprSugar::Plus(right), own),
-                Operator::Lambda => self.lambda(own, LambdaBody::Open(right), end),
-                Operator::LambdaArgument => {
-                    let lambda = self.lambda(own, LambdaBody::Open(right), end);
-                    let call = ExprKind::Call { callee: link.operand, arguments: self.list(0, lambda) };
-                    self.tree.add_expr(call, link.at, with_left)
-                }
+                _ => self.apply_rare(link, right, [own, with_left]),
             };
         }
         right
+    }
+
+    fn apply_rare(&mut self, link: Link, right: ExprId, [own, with_left]: [Span; 2]) -> ExprId {
+        match link.operator {
+            Operator::Plus => self.sugar(ExprSugar::Plus(right), own),
+            Operator::Lambda => self.lambda(own, LambdaBody::Open(right), own.end),
+            Operator::LambdaArgument => {
+                let lambda = self.lambda(own, LambdaBody::Open(right), own.end);
+                let callee = self.tree.inside_safe_chain(link.operand);
+                let call = ExprKind::Call { callee, arguments: self.list(0, lambda) };
+                let call = self.tree.add_expr(call, link.at, with_left);
+                if callee == link.operand { call } else { self.safe_chain(call) }
+            }
+            Operator::ShortFunction(head) => {
+                let kind @ ExprKind::Function(function) =
+                    std::mem::replace(&mut self.tree[head].kind, ExprKind::Nil)
+                else {
+                    unreachable!("it was opened as a function")
+                };
+                let (values, span) = (self.list(0, right), Span::new(self.tree.span(right).start, own.end));
+                let statements = self.tree.statements.add([Stmt { kind: StmtKind::Return(values), span }]);
+                self.tree[function].body =
+                    Body::Block(self.tree.add_block(statements, own.start, own.last()));
+                self.node(kind, own)
+            }
+            Operator::Conditional(middle) => {
+                let branches = self.tree.expr_lists.add([middle, right]);
+                self.node(ExprKind::Conditional { condition: link.operand, branches }, with_left)
+            }
+            Operator::Users(u8::MAX, _) => self.users_operation(link.at, &[right], own),
+            Operator::Users(_, u8::MAX) => self.users_operation(link.at, &[link.operand], with_left),
+            Operator::Users(..) => self.users_operation(link.at, &[link.operand, right], with_left),
+            Operator::Binary(_) | Operator::Concat | Operator::Unary(_) => unreachable!("these are common"),
+        }
     }
 
     /// Makes one node of a whole run of `..`, whose earlier operands are still waiting.

@@ -49,7 +49,7 @@ impl Builder<'_> {
     }
 
     pub fn call_statement(&mut self, call: ExprId, start: Pos, end: Pos) {
-        if !matches!(self.tree[call].kind, ExprKind::Call { .. }) {
+        if !matches!(self.tree[self.tree.inside_safe_chain(call)].kind, ExprKind::Call { .. }) {
             self.report(errors::not_a_statement(Span::new(start, end), self.input));
         }
         self.statement(StmtKind::Call(call), start, end);
@@ -64,11 +64,27 @@ impl Builder<'_> {
     }
 
     pub fn single_target(&mut self, target: ExprId, start: Pos, end: Pos) -> List<ExprId> {
-        self.check_target(target, start, end);
+        self.check_target(self.tree.inside_safe_chain(target), start, end);
         self.list(0, target)
     }
 
+    pub fn update(&mut self, target: ExprId, operator: Span, operand: ExprId, start: Pos, end: Pos) {
+        self.check_target(self.tree.inside_safe_chain(target), start, operator.start);
+        let spelling = str::from_utf8(self.input.slice(Span::new(operator.start, operator.last())));
+        let op = spelling.ok().and_then(UpdateOp::spelled).expect("the lexer has no other");
+        let kind = self.tree.update(target, op, operand, [operator.start, end - 1]);
+        self.statement(kind, start, end);
+    }
+
+    #[inline]
+    pub fn local(&mut self, names: List<Binder>, values: List<ExprId>, is_const: bool, start: Pos, end: Pos) {
+        self.statement(StmtKind::Local { names, values, is_const }, start, end);
+    }
+
     pub fn push_target(&mut self, target: ExprId, start: Pos, end: Pos) {
+        if let ExprKind::SafeChain(_) = self.tree[target].kind {
+            self.report(errors::safe_chain_among_targets(Span::new(start, end)));
+        }
         self.check_target(target, start, end);
         self.stacks.exprs.push(target);
     }
@@ -90,9 +106,9 @@ impl Builder<'_> {
         self.statement(StmtKind::If { arms, otherwise }, start, end);
     }
 
-    pub fn local_function(&mut self, name: Span, function: ExprId, start: Pos, end: Pos) {
+    pub fn local_function(&mut self, name: Span, function: ExprId, is_const: bool, start: Pos, end: Pos) {
         let name = Binder { name: self.symbol(name), at: name.start };
-        self.statement(StmtKind::LocalFunction { name, function }, start, end);
+        self.statement(StmtKind::LocalFunction { name, function, is_const }, start, end);
     }
 
     pub fn define(&mut self, target: ExprId, function: ExprId, start: Pos, end: Pos) {
@@ -125,6 +141,12 @@ impl Builder<'_> {
     pub fn embedded(&mut self, span: Span) -> ExprId {
         let written = self.symbol(span);
         self.directive(Directive::Embedded(written), span.start, span.end)
+    }
+
+    pub fn use_module(&mut self, name: Span, start: Pos) {
+        let module = self.string_value(name);
+        let directive = self.directive(Directive::Use(module), start, name.end);
+        self.statement(StmtKind::Call(directive), start, name.end);
     }
 
     pub fn include(&mut self, file: Span, start: Pos) {

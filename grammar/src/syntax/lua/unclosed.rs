@@ -1,7 +1,8 @@
 //! Finds what is still open at a syntax error, by lexing again. A correct file never pays for this.
 
 use super::Input;
-use super::lexer::{Token, Tokens};
+use super::lexer::Token;
+use super::tokens::Tokens;
 use crate::source::{Pos, Span};
 
 #[derive(Clone, Copy)]
@@ -23,14 +24,14 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn before(limit: Pos, input: Input<'_>) -> Self {
+    pub fn before(limit: Pos, tokens: Tokens<'_>, input: Input<'_>) -> Self {
         let mut context = Self::default();
         let (mut line_start, mut indentation, mut previous_end) = (0, 0, 0);
         let mut loop_start = None;
-        for (start, token, end) in
-            Tokens::new(input).map_while(Result::ok).take_while(|token| token.0 < limit)
-        {
+        for (start, token, end) in tokens.map_while(Result::ok).take_while(|token| token.0 < limit) {
             let offset = (start - input.start) as usize;
+            // The marks of a form share their places with its words.
+            previous_end = previous_end.min(offset);
             if let Some(line_end) = memchr::memrchr2(b'\n', b'\r', &input.text[previous_end..offset]) {
                 line_start = previous_end + line_end + 1;
                 indentation = offset - line_start;
@@ -40,7 +41,7 @@ impl Context {
             let here = Opener { token, span: Span::new(start, end), indentation, line_start, after_return };
             match token {
                 Token::Return => context.after_return = true,
-                Token::Else | Token::ElseIf => context.after_return = false,
+                Token::Else | Token::ElseIf | Token::PartEnd => context.after_return = false,
                 Token::While | Token::For => loop_start = Some(here),
                 _ if token.nesting() > 0 => {
                     context.open.push(loop_start.take_if(|_| token == Token::Do).unwrap_or(here));
@@ -74,6 +75,7 @@ impl Context {
             Token::OpenBrace => "}",
             Token::OpenBracket => "]",
             Token::Repeat => "until",
+            Token::StatementForm | Token::ExpressionForm => return None,
             _ => "end",
         })
     }
