@@ -162,7 +162,13 @@ impl Index {
     }
 
     /// The same, at less cost if some parts of an earlier text are still there.
-    pub fn after_edit(text: &[u8], language: Language, syntax: &Syntax<'_>, old_text: &[u8], old_parts: &[Part]) -> Self {
+    pub fn after_edit(
+        text: &[u8],
+        language: Language,
+        syntax: &Syntax<'_>,
+        old_text: &[u8],
+        old_parts: &[Part],
+    ) -> Self {
         let mut reading = parts::Reading::new(text, old_text, old_parts);
         let recovered = match language {
             Language::MadX => crate::recovery::recover(text, language, |text| reading.index(text)),
