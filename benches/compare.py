@@ -74,7 +74,7 @@ class Bench:
         corpus = self.peers / "lua-corpus"
         names = self.file("corpus.txt", "\n".join(map(str, sorted(corpus.rglob("*.lua")))))
         parser = Command(["luajit", "-e", f"for path in io.lines [[{names}]] do assert(loadfile(path)) end"])
-        for jobs, limit in (("1", 1.5), ("2", 1)):
+        for jobs, limit in (("1", 1), ("2", 1)):
             check = self.madc("check", "-j", jobs, corpus)
             self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", check, parser, 41, limit)
         self.prepare(self.madng(self.file("translate.mad", f"MADX:load('lhc.seq', [[{self.scratch}/lhc.mad]])")))
@@ -91,7 +91,7 @@ class Bench:
         luajit = same_luajit()
         for mode in ("on", "off"):
             ratios = []
-            for program in sorted((REPOSITORY / "benches/programs").iterdir()):
+            for program in sorted((REPOSITORY / "benches/programs").glob("*.*")):
                 script = self.file(program.name, f"jit.{mode}() " + program.read_text())
                 is_lua = program.suffix == ".lua"
                 peer = Command([luajit, script]) if is_lua else self.madng(script, "madng-1.0")

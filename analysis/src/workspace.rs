@@ -102,6 +102,11 @@ impl<'h> Workspace<'h> {
         document
     }
 
+    /// What the index of a document would be after an edit.
+    pub(crate) fn index_of_other_text(&self, document: &Document, text: &[u8]) -> Index {
+        Index::of(text, document.language, &|name| self.syntax(name, &document.path))
+    }
+
     fn syntax(&self, module: &str, user: &Path) -> Option<extension::Module> {
         let path = self.host.module(module.as_bytes(), user)?;
         let dialect =
@@ -155,7 +160,8 @@ impl<'h> Workspace<'h> {
         let [own, jobs] = [holder, job].map(|document| document.path.parent().unwrap_or(Path::new("")));
         match load.kind {
             LoadKind::Module => {
-                [job, holder].iter().filter_map(|each| self.host.module(&load.name, &each.path)).collect()
+                let scripts = [job].into_iter().chain((own != jobs).then_some(holder));
+                scripts.filter_map(|each| self.host.module(&load.name, &each.path)).collect()
             }
             LoadKind::Include => {
                 let further = self.host.include_folders().iter().map(|folder| folder.join(&name));

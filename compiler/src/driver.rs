@@ -10,7 +10,7 @@ use crate::{Bytecode, Failure, Notes, Options, Source, emitter};
 use madc_grammar::diagnostic::{Diagnostic, Problem};
 use madc_grammar::source::{Disk, Files};
 use madc_grammar::syntax;
-use madc_grammar::tree::Tree;
+use madc_grammar::tree::{Symbol, Tree};
 
 #[derive(Debug)]
 pub struct Compiled {
@@ -153,11 +153,15 @@ impl Compiler {
         Ok(Compiled { bytecode, notes, warnings, timings })
     }
 
-    /// The globals of the last source that has compiled, with repeats, and whether each use sets one. Nothing is kept
+    /// The globals of the last source that has compiled, once as read and once as set, if it does so. Nothing is kept
     /// of a large source.
     pub fn last_globals(&self) -> Option<impl Iterator<Item = (&[u8], bool)>> {
+        let mut seen = vec![[false; 2]; self.tree.symbols.count()];
+        let is_new = move |&&(name, is_set): &&(Symbol, bool)| {
+            !std::mem::replace(&mut seen[name.0 as usize][usize::from(is_set)], true)
+        };
         let named = |&(name, is_set): &(_, bool)| (&self.tree.symbols[name], is_set);
-        (self.tree.symbols.count() > 0).then(|| self.emitter.globals.iter().map(named))
+        (self.tree.symbols.count() > 0).then(|| self.emitter.globals.iter().filter(is_new).map(named))
     }
 
     /// A stage of the compilation as text, and the warnings.

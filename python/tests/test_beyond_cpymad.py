@@ -128,6 +128,8 @@ def test_output_goes_where_it_is_asked_to(capsys):
     ],
 )
 def test_ctrl_c_interrupts_while_other_threads_run(madx, work):
+    # A shell starts a job in the background with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         madx.input(work)

@@ -41,8 +41,10 @@ pub fn write<'a>(path: &Path, rules: impl IntoIterator<Item = (&'a Path, &'a [Pa
     let (mut text, mut all) = (String::new(), BTreeSet::new());
     let home = Path::new(".").canonicalize().unwrap_or_default();
     for (target, sources) in rules {
-        let sources =
+        let mut sources =
             sources.iter().map(|source| escaped(&relative(source, &home))).collect::<Outcome<Vec<_>>>()?;
+        let mut seen = BTreeSet::new();
+        sources.retain(|source| seen.insert(source.clone()));
         text += &format!("{}: {}\n", escaped(&relative(target, &home))?, sources.join(" "));
         all.extend(sources);
     }

@@ -118,6 +118,7 @@ fn traps_of_mad_are_warned_of() {
             "q: quadrupole, l = 1;",
             "l = 1;\nk := 2*l;",
             "use, sequence = ring;\nsurvey;",
+            "c = a && !b\nprint(c)",
         ],
     );
     let innocent =

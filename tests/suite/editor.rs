@@ -215,8 +215,10 @@ fn renaming_is_refused_where_it_could_change_the_program() {
         ("a.mad", "§g = 1 print(rawget(_G, 'g'))", "z", "may or may not"),
         ("a.mad", "math.§pi = 2 * math.pi", "z", "library"),
         ("a.mad", "local §a = 1\nprint(a a)", "z", "syntax error"),
+        ("a.mad", "@use 'word' local §a = 1 print(a)", "answer", "syntax of a `@use`"),
     ] {
-        let files = [(name, text), ("k.str", "k = 1;"), ("uses.mad", "print(x)")];
+        let word = "return { { expression = 'answer', expand = \\ 42 } }";
+        let files = [(name, text), ("k.str", "k = 1;"), ("uses.mad", "print(x)"), ("word.mad", word)];
         assert_contains(&ask_at_mark(&files, "rename", new).expect_err(text), &[cause]);
     }
     for (name, text) in [

@@ -123,3 +123,11 @@ fn the_prompt_says_where_they_can_be() {
     let output = Folder::new().piped("repl", &(locals("v", 201) + "\n"));
     assert!(output.stderr.contains("put the code in a file"), "{output:?}");
 }
+
+#[test]
+fn a_table_is_read_after_its_key() {
+    let program = "local t = { 'old' } local function f() t = { 'new' } return 1 end print(t[f()])";
+    for count in [0, 260] {
+        prints(&format!("{} {program}", locals("v", count)), "new\n");
+    }
+}

@@ -262,3 +262,24 @@ fn the_tour_runs() {
         "focusing\nradius 22.9 m\ndefocusing\nkicks by 2e-05 rad\nunknown class wiggler\n500 3000 500\n450.01\n",
     );
 }
+
+#[test]
+fn a_word_is_a_name_where_its_syntax_is_not_meant() {
+    run("match", "local match = string.match print((\\=> return match('ab', 'b') end)())").prints("b\n");
+    let program = "local plus = print local x = 'a'\nplus(x)\nx = x\nplus x print(x)";
+    run("operators", program).prints("a\n(aplusa)\n");
+}
+
+#[test]
+fn a_variable_that_syntax_hides_is_warned_of() {
+    for program in ["local a, root = 1, 2", "for root in pairs {} do end", "function f(a, lazy) end"] {
+        let folder = folder();
+        folder.write("main.mad", format!("@use 'operators'\n{program}"));
+        folder.madc("check --allow-meta main.mad").ends(0, &["main.mad:2:", "and not this variable"]);
+    }
+}
+
+#[test]
+fn a_pattern_binds_a_name_once() {
+    run("match", "match {} case { x, { x } } then end").fails(&["main.mad:1:", "has `x` twice"]);
+}

@@ -10,6 +10,7 @@ use madc_grammar::source::{Pos, Span};
 use madc_grammar::syntax::lua::extension::Module;
 use madc_grammar::tree::{Symbol, Symbols};
 
+pub use self::lua::CHANGE_THE_GLOBALS;
 pub use self::parts::Part;
 use crate::words::{self, Kind};
 

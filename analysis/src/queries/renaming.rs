@@ -59,6 +59,7 @@ pub fn rename(
         } else {
             renaming.check_includes(workspace)?;
             renaming.check_keys()?;
+            renaming.check_users_syntax(workspace)?;
         }
     }
     let edit = |(document, occurrence): &(Rc<Document>, Occurrence)| {
@@ -236,6 +237,25 @@ impl Renaming<'_> {
             if other.index.occurrences.iter().any(is_rival) {
                 return self
                     .refuse(format!("shares its scope with {}, through `@include`", file_name(&other)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The old or the new name may be a word of a module's syntax, and the file would then read differently.
+    fn check_users_syntax(&self, workspace: &Workspace<'_>) -> Check {
+        for document in self.changed().filter(|each| memchr::memmem::find(&each.text, b"@use").is_some()) {
+            let own = self.found.iter().filter(|(holder, _)| Rc::ptr_eq(holder, document));
+            let mut places =
+                Vec::from_iter(own.map(|(_, each)| each.span.start as usize..each.span.end as usize));
+            places.sort_by_key(|place| place.start);
+            let mut text = document.text.clone();
+            for place in places.into_iter().rev() {
+                text.splice(place, self.new.bytes());
+            }
+            let renamed = workspace.index_of_other_text(document, &text);
+            if renamed.has_errors || renamed.occurrences.len() != document.index.occurrences.len() {
+                return Err(format!("`{}` would be read as the syntax of a `@use`", self.new));
             }
         }
         Ok(())

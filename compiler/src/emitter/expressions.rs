@@ -97,8 +97,14 @@ impl Emitter<'_> {
                 self.get_entry(dst, table, key, at)
             }
             ExprKind::Index { key, .. } => {
-                let (table, key) = (self.held_register(left, at)?, self.operand(key)?);
-                let key = self.key(key, at)?;
+                // The key may assign to the table's local, which LuaJIT reads last.
+                let table = if matches!(left, Value::Slot(_)) {
+                    left
+                } else {
+                    Value::Reg(self.held_register(left, at)?)
+                };
+                let key = self.operand(key)?;
+                let (table, key) = (self.in_register(table, at)?, self.key(key, at)?);
                 self.get_entry(dst, table, key, at)
             }
             ExprKind::Call { .. } => self.call(expr, left, Results::Count(1)).map(|()| Value::Reg(top))?,

@@ -99,6 +99,7 @@ struct Emitter<'a> {
 pub struct Emitted {
     writer: DumpWriter,
     main: Box<FunctionState>,
+    is_stripped: bool,
 }
 
 impl Emitted {
@@ -109,7 +110,7 @@ impl Emitted {
         stamp: Option<&[u8]>,
         buffers: &mut Buffers,
     ) -> Result<Vec<u8>> {
-        let (main, mut lines) = (&mut *self.main, sources.cursor());
+        let (main, mut lines) = (&mut *self.main, cursor(sources, self.is_stripped));
         if let Some(stamp) = stamp {
             main.code.add_string(stamp);
         }
@@ -119,6 +120,10 @@ impl Emitted {
         buffers.spare_functions.push(self.main);
         Ok(self.writer.finish())
     }
+}
+
+fn cursor<'a>(sources: &'a SourceMap<'_>, is_stripped: bool) -> LineCursor<'a> {
+    if is_stripped { LineCursor::blind() } else { sources.cursor() }
 }
 
 /// Without a chunk name, the dump is stripped. Locals are spilled only if `may_spill`.
@@ -153,7 +158,7 @@ fn emit_as_planned(
     b.symbols.resize(tree.symbols.count(), SymbolState::default());
     let mut emitter = Emitter {
         tree,
-        lines: sources.cursor(),
+        lines: cursor(sources, chunk_name.is_none()),
         writer: DumpWriter::new(Vec::with_capacity(sources.files()[0].text.len()), chunk_name),
         f: b.spare_functions.pop().unwrap_or_default(),
         enclosing: Vec::new(),
@@ -170,7 +175,7 @@ fn emit_as_planned(
     emitter.main_function(chunk)?;
     emitter.excess.map_or(Ok(()), Err)?;
     *buffers = emitter.b;
-    Ok(Emitted { writer: emitter.writer, main: emitter.f })
+    Ok(Emitted { writer: emitter.writer, main: emitter.f, is_stripped: chunk_name.is_none() })
 }
 
 impl Emitter<'_> {

@@ -52,6 +52,11 @@ impl<'a> LineCursor<'a> {
         Self { starts, skipped_lines, line: 0, line_start: 0, line_length: 0 }
     }
 
+    /// One that puts everything on line 0.
+    pub fn blind() -> Self {
+        Self { line_length: Pos::MAX, ..Self::new(&[], 0) }
+    }
+
     #[inline]
     pub fn line(&mut self, pos: Pos) -> u32 {
         if pos.wrapping_sub(self.line_start) >= self.line_length {

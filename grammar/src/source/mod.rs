@@ -9,6 +9,7 @@ mod lines;
 use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub use lines::{LineCursor, count_line_ends};
 pub use madc_text::{decode, line_end_length, parse_decimal, parse_hexadecimal, readable};
@@ -97,7 +98,8 @@ pub struct SourceFile<'a> {
 #[derive(Default)]
 pub struct SourceMap<'a> {
     files: Vec<SourceFile<'a>>,
-    line_starts: Vec<Pos>,
+    /// Found when first asked for, since stripped code of one file may need none.
+    line_starts: OnceLock<Vec<Pos>>,
     /// The lines of the main file that come before its text.
     skipped_lines: u32,
 }
@@ -106,6 +108,7 @@ impl<'a> SourceMap<'a> {
     pub fn starting_at_line(first: u32) -> Self {
         Self { skipped_lines: first.saturating_sub(1), ..Self::default() }
     }
+
     /// Adds a file from its stored bytes, or says what is wrong with them.
     pub fn add(
         &mut self,
@@ -122,10 +125,20 @@ impl<'a> SourceMap<'a> {
             return Err("the source is larger than 1 GiB, includes counted; split it into modules");
         }
         let line_offset =
-            if self.files.is_empty() { 0 } else { self.skipped_lines + self.line_starts.len() as u32 };
-        lines::find_starts(&text, start, &mut self.line_starts);
+            if self.files.is_empty() { 0 } else { self.skipped_lines + self.line_starts().len() as u32 };
+        if let Some(starts) = self.line_starts.get_mut() {
+            lines::find_starts(&text, start, starts);
+        }
         self.files.push(SourceFile { name, path, text, hash, included_at, start, line_offset });
         Ok(&self.files[self.files.len() - 1])
+    }
+
+    fn line_starts(&self) -> &[Pos] {
+        self.line_starts.get_or_init(|| {
+            let mut starts = Vec::new();
+            self.files.iter().for_each(|file| lines::find_starts(&file.text, file.start, &mut starts));
+            starts
+        })
     }
 
     pub fn files(&self) -> &[SourceFile<'a>] {
@@ -137,15 +150,15 @@ impl<'a> SourceMap<'a> {
     }
 
     pub fn chunk_line(&self, pos: Pos) -> u32 {
-        self.skipped_lines + self.line_starts.partition_point(|&start| start <= pos) as u32
+        self.skipped_lines + self.line_starts().partition_point(|&start| start <= pos) as u32
     }
 
     pub fn cursor(&self) -> LineCursor<'_> {
-        LineCursor::new(&self.line_starts, self.skipped_lines)
+        LineCursor::new(self.line_starts(), self.skipped_lines)
     }
 
     pub fn line_start(&self, chunk_line: u32) -> Option<Pos> {
-        self.line_starts.get(chunk_line.checked_sub(self.skipped_lines + 1)? as usize).copied()
+        self.line_starts().get(chunk_line.checked_sub(self.skipped_lines + 1)? as usize).copied()
     }
 
     /// Where a chunk line starts, and its text without the line end.

@@ -1,5 +1,6 @@
 //! From text to a surface tree. Each language has a Logos lexer and a LALRPOP grammar.
 
+mod automaton;
 mod characters;
 pub mod lua;
 pub mod madx;

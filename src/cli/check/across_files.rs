@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use madc_analysis::index::CHANGE_THE_GLOBALS;
 use madc_analysis::lints::{self, Finding, Lint};
 use madc_analysis::{Host, Workspace};
+use madc_grammar::source::{Disk, Files, decode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Checked, Globals};
+use super::{Checked, Globals, Text};
 use crate::cli::batch;
 use crate::cli::names::{Levels, Library};
 use crate::{Diagnostic, Options};
@@ -26,6 +28,21 @@ fn provided_globals(results: &[Checked], library: &Library<'_>) -> FxHashSet<Vec
     provided
 }
 
+/// So it is if a file does not use the library, and none of its globals can be shown to be unset.
+fn has_nothing_to_find(Globals { read, set }: &Globals, provided: &FxHashSet<Vec<u8>>) -> bool {
+    let uses_library = [&b"MAD"[..], b"MADX"].iter().any(|&name| read.contains(name));
+    let hides_globals = CHANGE_THE_GLOBALS.iter().any(|&name| read.contains(name) || set.contains(name));
+    !uses_library && (hides_globals || read.is_subset(provided))
+}
+
+fn decoded(text: Text, path: &Path) -> Option<Vec<u8>> {
+    let bytes = match text {
+        Text::Kept(bytes) => bytes,
+        Text::OnDisk => Disk.read(path).ok()?,
+    };
+    decode(bytes.into()).ok().map(|text| text.into_owned())
+}
+
 pub(super) fn check_names(
     inputs: &[batch::Input],
     results: Vec<Checked>,
@@ -35,13 +52,12 @@ pub(super) fn check_names(
 ) -> Vec<(Lint, Diagnostic)> {
     let library = Library::new(options);
     let (provided, mut workspace) = (provided_globals(&results, &library), Workspace::new(&library));
-    let is_plain = |name: &Vec<u8>| provided.contains(name) && name != b"MAD" && name != b"MADX";
     let mut documents = Vec::new();
     for (input, Checked { globals, source, .. }) in inputs.iter().zip(results) {
-        let needs_no_analysis = globals.is_some_and(|globals| globals.read.iter().all(is_plain));
+        let needs_no_analysis = globals.is_some_and(|globals| has_nothing_to_find(&globals, &provided));
         if let Some((language, text)) = source.filter(|_| !needs_no_analysis) {
             let path = if input.path == Path::new("-") { Path::new("stdin") } else { &input.path };
-            documents.push(workspace.open(path, language, text));
+            documents.extend(decoded(text, path).map(|text| workspace.open(path, language, text)));
         }
     }
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());

@@ -10,11 +10,10 @@ use serde_json::{Value, json};
 use self::across_files::check_names;
 use super::arguments::{Check, Format};
 use super::settings::Compilation;
-use super::{Outcome, Stop, batch, console, names};
+use super::{Outcome, Stop, batch, console, names, process};
 use crate::bundle::packed_dumps;
 use crate::bytecode::{self, Dump};
 use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, Severity, runtime};
-use madc_grammar::source::decode;
 
 /// What compiling one file has shown.
 #[derive(Default)]
@@ -22,8 +21,14 @@ struct Checked {
     diagnostics: Vec<Diagnostic>,
     /// With these, few files of Lua need the analysis of names.
     globals: Option<Globals>,
-    /// Its language and decoded text, unless it is no source.
-    source: Option<(Language, Vec<u8>)>,
+    /// Its language and text, unless it is no source.
+    source: Option<(Language, Text)>,
+}
+
+enum Text {
+    Kept(Vec<u8>),
+    /// Reading a few files again costs less than the memory for all.
+    OnDisk,
 }
 
 #[derive(Default)]
@@ -37,18 +42,20 @@ impl Globals {
         let mut globals = Self::default();
         for (name, is_set) in uses {
             let names = if is_set { &mut globals.set } else { &mut globals.read };
-            if !names.contains(name) {
-                names.insert(name.to_vec());
-            }
+            names.insert(name.to_vec());
         }
         globals
     }
 }
 
 pub fn check(check: &Check) -> Outcome {
+    process::prefer_huge_pages();
     let compilation = &check.batch.compilation;
-    let options =
-        compilation.all_options(check.allow_meta, &check.batch.paths)?.with(|options| options.stamp = false);
+    // Nothing will load the bytecode.
+    let options = compilation.all_options(check.allow_meta, &check.batch.paths)?.with(|options| {
+        options.stamp = false;
+        options.strip = true;
+    });
     let (inputs, errors) = batch::find_sources(&check.batch.paths, &options);
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
         check_file(compiler, &input.path, compilation, &options)
@@ -83,11 +90,11 @@ fn report(diagnostic: &Diagnostic, name: Option<&str>) {
 
 fn check_file(
     compiler: &mut Compiler,
-    path: &Path,
+    input: &Path,
     compilation: &Compilation,
     options: &Options,
 ) -> Result<Checked, Diagnostic> {
-    let (path, bytes) = console::read(path)?;
+    let (path, bytes) = console::read(input)?;
     if runtime::is_bytecode(path, &bytes) {
         let stored = Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
         if !is_sound(stored.bytes()) {
@@ -115,8 +122,8 @@ fn check_file(
     };
     let uses = compiler.0.last_globals().filter(|_| is_correct && language != Language::MadX);
     let globals = uses.map(Globals::of);
-    let text = decode(bytes.into()).ok().filter(|_| !is_users_language);
-    Ok(Checked { diagnostics, globals, source: text.map(|text| (language, text.into_owned())) })
+    let text = if globals.is_some() && input.is_file() { Text::OnDisk } else { Text::Kept(bytes) };
+    Ok(Checked { diagnostics, globals, source: (!is_users_language).then_some((language, text)) })
 }
 
 /// Whether a dump passes the verifier, with all those that it holds if it is a bundle.

@@ -32,7 +32,12 @@ impl<'o> Library<'o> {
 
 impl madc_analysis::Host for Library<'_> {
     fn module(&self, name: &[u8], script: &Path) -> Option<PathBuf> {
-        let search: mlua::BString = self.runtime()?.lua().globals().get_path("package.path").ok()?;
+        let package: mlua::Table = self.runtime()?.lua().globals().get("package").ok()?;
+        let loaded: mlua::Table = package.get("loaded").ok()?;
+        if loaded.contains_key(mlua::BString::from(name)).ok()? {
+            return None;
+        }
+        let search: mlua::BString = package.get("path").ok()?;
         let places = module_places::places(name, &[script.parent()?.into()], &search, &search);
         places.iter().find_map(|place| place.source().map(Path::to_path_buf))
     }

@@ -89,7 +89,7 @@ impl Lowering<'_> {
             StatementKind::Assign { name, .. } => (format!("`{}` keeps its value", self.shown(name)), None),
             StatementKind::SetAttribute { .. } => ("the assignment is lost".to_string(), None),
             StatementKind::Element { label: None, head, .. } => {
-                ("the statement is lost".to_string(), Some(head))
+                (format!("the statement is lost, unless `{}` is an element", self.shown(head)), Some(head))
             }
             _ => return Err(problem),
         };

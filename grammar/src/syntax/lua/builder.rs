@@ -97,7 +97,7 @@ impl<'s> Builder<'s> {
 
     #[inline]
     pub fn symbol(&mut self, name: Span) -> Symbol {
-        self.tree.symbols.intern(self.input.slice(name))
+        self.tree.symbols.intern_start(self.input.split(name.start).1, (name.end - name.start) as usize)
     }
 
     pub fn variable(&mut self, name: Span) -> ExprId {

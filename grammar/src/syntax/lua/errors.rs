@@ -205,6 +205,19 @@ pub fn trap(trap: Trap, input: Input<'_>) -> Problem {
             "`!=` starts a comment in MAD, so the rest of this line is ignored",
         )
         .hint("\"not equal\" is written `~=`"),
+        Trap::NotComment(offset) => Problem::warning(
+            two_bytes(offset),
+            "`!` starts a comment in MAD, so the rest of this line is ignored",
+        )
+        .hint("write `not`"),
+        Trap::HiddenBySyntax(span) => {
+            let name = quote(input.slice(span));
+            Problem::warning(
+                span,
+                format!("wherever it fits, {name} will be the syntax of a `@use` and not this variable"),
+            )
+            .hint("rename the variable")
+        }
         Trap::SpaceAfterLambda(offset) => {
             Problem::warning(two_bytes(offset), "the space after `\\` makes this a lambda without parameters")
                 .hint("parameters follow the backslash at once: `\\x x`")

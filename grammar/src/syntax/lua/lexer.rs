@@ -3,6 +3,7 @@
 use logos::{FilterResult, Lexer, Logos};
 
 use super::{Dialect, keywords, lambda_head, strings};
+use crate::source::Span;
 use crate::syntax::{characters, line_length};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,7 +25,10 @@ pub enum LexError {
 #[derive(Clone, Copy, Debug)]
 pub enum Trap {
     NotEqualComment(usize),
+    NotComment(usize),
     SpaceAfterLambda(usize),
+    /// A variable that is named as a user's prefix operator or expression is.
+    HiddenBySyntax(Span),
 }
 
 #[derive(Default)]
@@ -98,18 +102,36 @@ pub enum Token {
     #[token(b"?")] Question, #[token(b":")] Colon,
 }
 
+/// A table, since a `match` would be a jump that the processor cannot foresee.
+static NESTING: [i8; 256] = {
+    use Token::*;
+    let opening = [
+        OpenParen,
+        OpenBrace,
+        OpenBracket,
+        Do,
+        If,
+        Function,
+        Repeat,
+        BlockLambda,
+        StatementForm,
+        ExpressionForm,
+    ];
+    let closing = [CloseParen, CloseBrace, CloseBracket, End, Until, FormEnd];
+    marked(marked([0; 256], &opening, 1), &closing, -1)
+};
+
+const fn marked(mut table: [i8; 256], tokens: &[Token], mark: i8) -> [i8; 256] {
+    let [first, rest @ ..] = tokens else { return table };
+    table[*first as usize] = mark;
+    marked(table, rest, mark)
+}
+
 impl Token {
     /// 1 for a token that opens a bracket or a block, -1 for one that closes it.
     #[inline]
     pub fn nesting(self) -> i32 {
-        use Token::*;
-        match self {
-            OpenParen | OpenBrace | OpenBracket | Do | If | Function | Repeat | BlockLambda => 1,
-            CloseParen | CloseBrace | CloseBracket | End | Until => -1,
-            StatementForm | ExpressionForm => 1,
-            FormEnd => -1,
-            _ => 0,
-        }
+        NESTING[self as usize].into()
     }
 
     pub fn is_name(self) -> bool {
@@ -137,6 +159,10 @@ fn wide_name(lexer: &mut Lexer<'_, Token>) -> Lexed {
 /// Takes all that could belong to a number, so that `3x` is one malformed number and not two tokens.
 fn number(lexer: &mut Lexer<'_, Token>) {
     let rest = lexer.remainder();
+    let plain = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+    if !matches!(rest.get(plain), Some(b'.' | b'+' | b'-' | b'_')) {
+        return lexer.bump(plain);
+    }
     let radix_letter = rest.iter().find(|&&byte| byte != b'_');
     let is_hex = lexer.slice() == b"0" && matches!(radix_letter, Some(b'x' | b'X'));
     let exponent = if is_hex { b'p' } else { b'e' };
@@ -199,6 +225,12 @@ fn bang(lexer: &mut Lexer<'_, Token>) -> FilterResult<Token, LexError> {
         let previous = lexer.source()[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t'));
         if previous.is_some_and(|&byte| is_name_byte(byte) || b")]}\"'".contains(&byte)) {
             lexer.extras.traps.push(Trap::NotEqualComment(start));
+        }
+    }
+    if rest.first().is_some_and(|&byte| is_name_byte(byte) || byte == b'(') {
+        let mut before = lexer.source()[..start].iter().rev().skip_while(|byte| matches!(byte, b' ' | b'\t'));
+        if matches!([before.next(), before.next()], [Some(b'&'), Some(b'&')] | [Some(b'|'), Some(b'|')]) {
+            lexer.extras.traps.push(Trap::NotComment(start));
         }
     }
     lexer.bump(line_length(rest));

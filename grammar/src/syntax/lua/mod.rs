@@ -18,7 +18,7 @@ mod unclosed;
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
     grammar,
-    "/syntax/lua/grammar.rs"
+    "/syntax/lua/tuned_grammar.rs"
 );
 
 use lalrpop_util::ParseError;
@@ -127,7 +127,12 @@ pub fn parse_extended(
     let spare = stacks.spare_tree.take().unwrap_or_default();
     let mut builder = Builder::new(input, std::mem::replace(tree, spare), std::mem::take(stacks));
     builder.uses = extended.map(|read| &read.uses);
-    let parsed = grammar::ChunkParser::new().parse(&mut builder, &mut tokens);
+    // A lexical error travels as a token that no rule takes, which costs the others less than a `Result` would.
+    let mut fault = None;
+    let or_stop =
+        |lexed: Result<_, _>| lexed.map_err(|error| fault = Some(error)).unwrap_or((0, Token::Comment, 0));
+    let parsed = grammar::ChunkParser::new().parse(&mut builder, tokens.by_ref().map(or_stop));
+    let parsed = fault.map_or(parsed, |error| Err(ParseError::User { error }));
     let traps = extended.map_or(tokens.traps(), |read| &read.traps);
     warnings.extend(traps.iter().map(|&trap| errors::trap(trap, input)));
     warnings.append(&mut builder.warnings);

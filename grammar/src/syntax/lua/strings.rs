@@ -12,7 +12,9 @@ fn is_space(byte: &u8) -> bool {
 #[inline]
 pub fn short_extent(rest: &[u8], quote: u8) -> (usize, bool) {
     let mut at = 0;
-    while let Some(&byte) = rest.get(at) {
+    loop {
+        at += plain_length(&rest[at.min(rest.len())..], quote);
+        let Some(&byte) = rest.get(at) else { return (rest.len(), false) };
         at += 1;
         match byte {
             _ if byte == quote => return (at, true),
@@ -26,7 +28,25 @@ pub fn short_extent(rest: &[u8], quote: u8) -> (usize, bool) {
             _ => {}
         }
     }
-    (rest.len(), false)
+}
+
+/// How many bytes surely neither end a string nor start an escape. It takes eight at a time, as most strings are short.
+#[inline]
+fn plain_length(text: &[u8], quote: u8) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    // The top bit of each byte below a bound. Borrows can make only later bytes wrong.
+    let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word & ONES << 7;
+    let equal = |word: u64, byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+    let mut length = 0;
+    for &bytes in text.as_chunks().0 {
+        let word = u64::from_le_bytes(bytes);
+        let found = equal(word, quote) | equal(word, b'\\') | below(word, b'\r' + 1);
+        length += found.trailing_zeros() as usize / 8;
+        if found != 0 {
+            break;
+        }
+    }
+    length
 }
 
 /// The number of `=` in the opening long bracket at the start of `text`, if there is one.
@@ -56,7 +76,7 @@ pub fn value<'a>(literal: &'a [u8], buffer: &'a mut Vec<u8>) -> Result<&'a [u8],
         return Ok(long_value(&literal[level + 2..literal.len() - level - 2], buffer));
     }
     let mut rest = &literal[1..literal.len() - 1];
-    if !rest.contains(&b'\\') {
+    if memchr::memchr(b'\\', rest).is_none() {
         return Ok(rest);
     }
     buffer.clear();

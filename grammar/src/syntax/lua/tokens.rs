@@ -68,6 +68,9 @@ impl Iterator for Tokens<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
+        // The automaton would take two more jumps for these.
+        let blanks = self.lexer.remainder().iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();
+        self.lexer.bump(blanks);
         let (lexed, span) = match self.lexer.next() {
             Some(lexed) => {
                 let span = self.lexer.span();

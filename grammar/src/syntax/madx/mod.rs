@@ -17,7 +17,7 @@ mod token;
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
     grammar,
-    "/syntax/madx/grammar.rs"
+    "/syntax/madx/tuned_grammar.rs"
 );
 
 pub use builder::Builder;

@@ -42,7 +42,7 @@ impl Reader<'_, '_> {
         let roles: &[Role] = match self.place {
             Place::Statement => &[Role::Statement],
             // At the prompt, an entry is first tried after `return`, where a statement must not pass for a name.
-            Place::Operand if self.previous() == Some(Token::Return) => {
+            Place::Operand if self.read.tokens.len() == 1 && self.previous() == Some(Token::Return) => {
                 &[Role::Statement, Role::Prefix, Role::Expression]
             }
             Place::Operand => &[Role::Prefix, Role::Expression],
@@ -90,6 +90,7 @@ impl Reader<'_, '_> {
             return false;
         }
         match rule.role {
+            Role::Infix if self.may_start_call(&next) => true,
             Role::Prefix | Role::Infix => !next.is_at_end() && !self.can_start(Start::Expression, &next),
             Role::Suffix => {
                 let is_awaited = next.token() == Some(Token::Colon) && self.frame().questions > 0;
@@ -107,6 +108,11 @@ impl Reader<'_, '_> {
                 is_name
             }
         }
+    }
+
+    /// Whether the word at the cursor looks like the start of a statement that calls it.
+    fn may_start_call(&mut self, next: &Cursor<'_>) -> bool {
+        self.frame().holds_statements && self.cursor.starts_line() && next.token().is_some_and(starts_suffix)
     }
 
     fn can_start(&self, start: Start<'_>, cursor: &Cursor<'_>) -> bool {

@@ -4,11 +4,11 @@
 use std::rc::Rc;
 
 use super::cursor::{Cursor, is_infix, is_word, starts_operand, starts_suffix};
-use super::rules::Rule;
+use super::rules::{Role, Rule};
 use super::{Extended, Load, Module};
 use crate::diagnostic::Problem;
 use crate::source::{Span, readable};
-use crate::syntax::lua::lexer::{LexError, Token};
+use crate::syntax::lua::lexer::{LexError, Token, Trap};
 use crate::syntax::lua::{Input, strings};
 
 /// Why the reading ends before the file does.
@@ -108,6 +108,23 @@ impl<'s, 'l> Reader<'s, 'l> {
         token.is_some()
     }
 
+    /// Hands on the name of a new variable, if there is one.
+    fn pass_binder(&mut self) -> bool {
+        let is_operand = |rule: &&Rc<Rule>| matches!(rule.role, Role::Prefix | Role::Expression);
+        let span = self.cursor.span;
+        let is_hidden =
+            self.rules().filter(is_operand).any(|rule| self.cursor.find(&rule.word) == Some(span));
+        let is_name = self.pass_if(Token::is_name);
+        if is_name && is_hidden {
+            self.read.traps.push(Trap::HiddenBySyntax(span));
+        }
+        is_name
+    }
+
+    fn pass_binders(&mut self) {
+        while self.pass_binder() && self.pass_if(|token| token == Token::Comma) {}
+    }
+
     /// For a stretch that holds only names.
     fn pass_through(&mut self, closer: Token) {
         while self.pass_if(|token| token != closer) {}
@@ -181,6 +198,8 @@ impl<'s, 'l> Reader<'s, 'l> {
             Token::Use => self.take_use(span).map(|()| Place::Statement)?,
             Token::Function => {
                 self.open(true, after_block);
+                self.pass_through(Token::OpenParen);
+                self.pass_binders();
                 self.pass_through(Token::CloseParen);
                 Place::Statement
             }
@@ -222,7 +241,7 @@ impl<'s, 'l> Reader<'s, 'l> {
                 return AFTER_NAME;
             }
             Token::Local | Token::For => {
-                while self.pass_if(Token::is_name) && self.pass_if(|token| token == Token::Comma) {}
+                self.pass_binders();
                 return Place::Statement;
             }
             Token::Goto | Token::Include if !is_operand => {
