@@ -128,3 +128,34 @@ fn sorting_a_survey_leaves_the_lattice_alone() {
     mad(r"local t = MAD.survey { sequence = MADX.ring }:sort(\a, b a.s > b.s) print(t.s[1], t['mq.1'].s, t.l:sum())")
         .prints("10\t1.5\t10\n");
 }
+
+#[test]
+fn physics_warns_of_what_it_does_not_read() {
+    for (call, warning) in [
+        ("track { X0 = { { x = 1e-3 }, { xp = 1e-3 } } }", "in X0, `xp` has no effect"),
+        ("track { O0 = { X = 1, Y = 1 } }", "in O0, `X`, `Y` have no effect"),
+        ("survey { X0 = { x = 1, theta = 1 } }", "in X0, `theta` has no effect"),
+        ("twiss { X0 = MAD.beta0 { beta11 = 2, alpha11 = 1 } }", "in X0, `alpha11` has no effect"),
+        ("twiss { beta0 = { betx = 2, bety = 2, alfax = 1 } }", "in beta0, `alfax` has no effect"),
+    ] {
+        mad(&format!("MAD.{}", call.replacen('{', "{ sequence = MADX.ring,", 1))).ends(0, &[warning]);
+    }
+    mad("local _, flow = MAD.track { sequence = MADX.ring, X0 = { x = 1e-3, label = 'a' } }
+         MAD.track { sequence = MADX.ring, X0 = flow[1] }")
+    .prints("");
+}
+
+#[test]
+fn physics_warns_of_errors_that_only_madx_sees() {
+    let job = "use, sequence = ring; select, flag = error, class = quadrupole; ealign, dx = 1e-3;";
+    Folder::with(&[("ring.seq", RING), ("job.madx", job)])
+        .run(&["run", "ring.seq", "job.madx", "-e", "MAD.track { sequence = MADX.ring }"])
+        .ends(0, &["`MAD.track` does not see what `ealign`, `efcomp` and `correct` have set in `RING`"]);
+}
+
+#[test]
+fn a_block_has_its_chromatic_functions_as_beta0_too() {
+    mad("local block = MAD.beta0 { beta11 = 5, beta22 = 5, wx = 3 }
+         print(('%.3f'):format(MAD.twiss { sequence = MADX.ring, beta0 = block, chrom = true }.wx[1]))")
+    .prints("3.000\n");
+}

@@ -50,6 +50,15 @@ fn each_slip_of_madx_is_found_across_files() {
 }
 
 #[test]
+fn a_misspelt_knob_of_a_match_is_found() {
+    let job = |knob| format!("q: quadrupole, k1 := kqf; kqf = 1;\nmatch; vary, name = {knob}; endmatch;");
+    assert_eq!(in_one("a.madx", &job("kfq")), ["a.madx:2 misspelt-variable"]);
+    for right in ["kqf", "q->k1", "other"] {
+        assert_eq!(in_one("a.madx", &job(right)), NONE, "{right}");
+    }
+}
+
+#[test]
 fn what_authors_do_on_purpose_is_left_alone() {
     let correctors = String::from_iter((1..30).map(|n| format!("c{n}: hkicker, kick := acbh{n}.r1;\n")));
     for text in [

@@ -57,7 +57,9 @@ fn its_words_stay_names_where_its_syntax_does_not_fit() {
         try = ("ab"):match "b"
         f(1) m.y = plus + list
         print(length, m.x, m.y, try)"#;
-    run("operators units match try comprehension", program).prints("2\t3\t7\tb\n");
+    let output =
+        run("operators units match try comprehension", program).ends(0, &["wherever it fits, `list`"]);
+    assert_eq!(output.stdout, "2\t3\t7\tb\n");
 }
 
 #[test]

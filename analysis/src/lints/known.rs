@@ -67,6 +67,10 @@ impl<'p> Known<'p> {
             || self.templates.may_set(name)
     }
 
+    pub fn may_be_built(&self, name: &[u8]) -> bool {
+        self.templates.may_join(name)
+    }
+
     /// The first that a command works on, if the project has no sequence or line at all.
     pub fn borrowed_sequence(&self, project: &'p Project) -> Option<&'p [u8]> {
         if self.elements.has_sequence_or_line() {

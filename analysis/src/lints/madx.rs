@@ -4,18 +4,20 @@ use std::rc::Rc;
 
 use madc_grammar::language::Language;
 use madc_grammar::source::{Span, readable};
-use madc_grammar::syntax::madx::dictionary::{self};
+use madc_grammar::syntax::madx::dictionary;
 use madc_grammar::tree::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::known::{Known, Names};
 use super::spelling::Variables;
 use super::{Finding, Lint, guess, spelling};
-use crate::index::{LoadKind, Occurrence, Role, Space, Timing};
-use crate::{Project, Workspace};
+use crate::index::{Index, LoadKind, Occurrence, Role, Space, Timing};
+use crate::{Document, Project, Workspace};
 
 /// A file of definitions with more unset names than this expects another to set them.
 const FEW: usize = 5;
+/// Too many names are one slip away from a shorter keyword.
+const SHORTEST_SAFE_GUESS: usize = 6;
 const WRITE_FILES: [&str; 5] = ["system", "save", "assign", "knobfile", "copyfile"];
 
 struct Checker<'p> {
@@ -165,6 +167,7 @@ impl<'p> Checker<'p> {
                     self.check_thing(position, occurrence);
                 }
                 (Space::Attribute, _) => self.check_attribute(position, occurrence),
+                (Space::AnyOfMadX, Role::MaySet) => self.check_varied(position, occurrence),
                 _ => {}
             }
         }
@@ -209,6 +212,26 @@ impl<'p> Checker<'p> {
         self.report(position, lint, occurrence.span, message);
     }
 
+    /// A match would move a variable that nothing else names to no effect.
+    fn check_varied(&mut self, position: usize, occurrence: &Occurrence) {
+        let index = &self.project.documents[position].index;
+        let name = index.name(occurrence);
+        if !self.is_complete || !is_varied(index, occurrence) || self.known.may_be_built(name) {
+            return;
+        }
+        let is_named_otherwise = |other: &Index| {
+            let Some(symbol) = other.symbols.find(name) else { return false };
+            other.occurrences.iter().any(|each| each.name == symbol && !is_varied(other, each))
+        };
+        let is_used = dictionary::element_attribute_type(name).is_some()
+            || self.project.documents.iter().any(|document| is_named_otherwise(&document.index));
+        let meant = if is_used { None } else { self.variables.nearest_read(name) };
+        if meant.is_some() && self.told.insert((Space::Variable, name)) {
+            let message = format!("`{}` is varied, but nothing reads it{}", readable(name), guess(meant));
+            self.report(position, Lint::MisspeltVariable, occurrence.span, message);
+        }
+    }
+
     fn check_thing(&mut self, position: usize, occurrence: &Occurrence) {
         let name = self.project.documents[position].index.name(occurrence);
         let (known, shown) = (&self.known, || readable(name));
@@ -233,7 +256,8 @@ impl<'p> Checker<'p> {
                 )
             }
         };
-        let is_keyword = meant.is_some_and(|meant| meant.len() > FEW && dictionary::keyword(meant).is_some());
+        let is_keyword = meant
+            .is_some_and(|meant| meant.len() >= SHORTEST_SAFE_GUESS && dictionary::keyword(meant).is_some());
         let is_certain = self.is_complete || is_keyword || self.borrowed == Some(name);
         if self.told.insert((occurrence.space, name)) && is_certain {
             self.report(
@@ -271,7 +295,12 @@ impl<'p> Checker<'p> {
     }
 }
 
-fn is_named_outside_loads(document: &crate::Document, name: &[u8]) -> bool {
+fn is_varied(index: &Index, occurrence: &Occurrence) -> bool {
+    let head = index.statement(occurrence).and_then(|statement| statement.head);
+    occurrence.role == Role::MaySet && head.is_some_and(|head| &index.symbols[head] == b"vary")
+}
+
+fn is_named_outside_loads(document: &Document, name: &[u8]) -> bool {
     let is_in_load = |at: usize| {
         document.index.loads.iter().any(|load| (load.span.start..load.span.end).contains(&(at as u32)))
     };

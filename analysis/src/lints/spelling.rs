@@ -64,6 +64,10 @@ impl<'n> Variables<'n> {
         self.reads.get(name).copied().unwrap_or_default()
     }
 
+    pub fn nearest_read(&self, name: &[u8]) -> Option<&'n [u8]> {
+        nearest(name, self.reads.keys().copied())
+    }
+
     /// Whether few other unset names are kin to this one. Lattices leave whole families of strengths unset.
     pub fn stands_alone(&self, unset: &[u8]) -> bool {
         let family = self.unset_by_stem.get(stem(unset)).copied().unwrap_or_default();
