@@ -135,7 +135,9 @@ class Table(Named[Any]):
         if cells is None:
             raise KeyError(f"Unknown table column: {column!r}")
         if not isinstance(cells, str):
-            return numpy.frombuffer(cells)[self._indices(rows)]  # type: ignore[no-any-return]
+            # A column of zeros comes as their count.
+            numbers = numpy.zeros(int(cells)) if isinstance(cells, float) else numpy.frombuffer(cells)
+            return numbers[self._indices(rows)]  # type: ignore[no-any-return]
         texts = cells.split("\0")[:-1]
         if column.lower() == "name" and self._occurrences:
             texts = [f"{text}:{int(count)}" for text, count in zip(texts, self._occurrences, strict=False)]

@@ -15,6 +15,8 @@ pub struct Input {
     pub path: PathBuf,
     /// Below the folder in which it was found; just its name if it was named itself.
     pub relative: PathBuf,
+    /// It can be read twice, unlike a pipe.
+    pub is_file: bool,
 }
 
 /// In a stable order, with an error for each place that cannot be read. Hidden folders are passed over.
@@ -23,7 +25,8 @@ pub fn find_sources(paths: &[PathBuf], options: &Options) -> (Vec<Input>, Vec<Di
     let is_source = |path: &Path| Language::of_path(path).is_some() || options.user_language(path).is_some();
     for root in paths {
         if !root.is_dir() {
-            inputs.push(Input { path: root.clone(), relative: root.file_name().unwrap_or_default().into() });
+            let relative = root.file_name().unwrap_or_default().into();
+            inputs.push(Input { path: root.clone(), relative, is_file: root.is_file() });
             continue;
         }
         let known = inputs.len();
@@ -36,7 +39,7 @@ pub fn find_sources(paths: &[PathBuf], options: &Options) -> (Vec<Input>, Vec<Di
             match entry {
                 Ok(entry) if entry.file_type().is_file() && is_source(entry.path()) => {
                     let relative = entry.path().strip_prefix(root).unwrap_or(entry.path()).to_path_buf();
-                    inputs.push(Input { path: entry.into_path(), relative });
+                    inputs.push(Input { path: entry.into_path(), relative, is_file: true });
                 }
                 Ok(_) => {}
                 Err(error) => errors.extend(unreadable(&error, root)),

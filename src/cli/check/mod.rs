@@ -1,13 +1,13 @@
 //! `madc check`.
 
 mod across_files;
+mod globals;
 
-use std::path::Path;
-
-use rustc_hash::FxHashSet;
+use madc_analysis::Host;
 use serde_json::{Value, json};
 
 use self::across_files::check_names;
+use self::globals::{Globals, Names};
 use super::arguments::{Check, Format};
 use super::settings::Compilation;
 use super::{Outcome, Stop, batch, console, names, process};
@@ -19,7 +19,6 @@ use crate::{Bytecode, Compiler, Diagnostic, Failure, Label, Language, Options, S
 #[derive(Default)]
 struct Checked {
     diagnostics: Vec<Diagnostic>,
-    /// With these, few files of Lua need the analysis of names.
     globals: Option<Globals>,
     /// Its language and text, unless it is no source.
     source: Option<(Language, Text)>,
@@ -31,23 +30,6 @@ enum Text {
     OnDisk,
 }
 
-#[derive(Default)]
-struct Globals {
-    read: FxHashSet<Vec<u8>>,
-    set: FxHashSet<Vec<u8>>,
-}
-
-impl Globals {
-    fn of<'n>(uses: impl Iterator<Item = (&'n [u8], bool)>) -> Self {
-        let mut globals = Self::default();
-        for (name, is_set) in uses {
-            let names = if is_set { &mut globals.set } else { &mut globals.read };
-            names.insert(name.to_vec());
-        }
-        globals
-    }
-}
-
 pub fn check(check: &Check) -> Outcome {
     process::prefer_huge_pages();
     let compilation = &check.batch.compilation;
@@ -57,14 +39,17 @@ pub fn check(check: &Check) -> Outcome {
         options.strip = true;
     });
     let (inputs, errors) = batch::find_sources(&check.batch.paths, &options);
+    let library = names::Library::new(&options);
+    let standard = library.members("_G").unwrap_or_default();
+    let standard = Names::from_iter(standard.0.iter().map(|name| name.clone().into()));
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
-        check_file(compiler, &input.path, compilation, &options)
+        check_file(compiler, input, compilation, &options, &standard)
             .unwrap_or_else(|error| Checked { diagnostics: vec![error], ..Checked::default() })
     });
     let mut diagnostics =
         Vec::from_iter(errors.into_iter().chain(results.iter().flat_map(|each| each.diagnostics.clone())));
     let mut names = vec![None; diagnostics.len()];
-    for (lint, diagnostic) in check_names(&inputs, results, &options, &check.levels, &diagnostics) {
+    for (lint, diagnostic) in check_names(&inputs, results, &library, &check.levels, &diagnostics) {
         names.push(Some(lint.name()));
         diagnostics.push(diagnostic);
     }
@@ -90,11 +75,12 @@ fn report(diagnostic: &Diagnostic, name: Option<&str>) {
 
 fn check_file(
     compiler: &mut Compiler,
-    input: &Path,
+    input: &batch::Input,
     compilation: &Compilation,
     options: &Options,
+    standard: &Names,
 ) -> Result<Checked, Diagnostic> {
-    let (path, bytes) = console::read(input)?;
+    let (path, bytes) = console::read(&input.path)?;
     if runtime::is_bytecode(path, &bytes) {
         let stored = Bytecode::check(bytes).map_err(|cause| Diagnostic::about_file(path.display(), cause))?;
         if !is_sound(stored.bytes()) {
@@ -121,8 +107,8 @@ fn check_file(
         names::diagnostics_of(&bytes, language, &path.display().to_string(), compile)
     };
     let uses = compiler.0.last_globals().filter(|_| is_correct && language != Language::MadX);
-    let globals = uses.map(Globals::of);
-    let text = if globals.is_some() && input.is_file() { Text::OnDisk } else { Text::Kept(bytes) };
+    let globals = uses.map(|uses| Globals::of(uses, standard));
+    let text = if globals.is_some() && input.is_file { Text::OnDisk } else { Text::Kept(bytes) };
     Ok(Checked { diagnostics, globals, source: (!is_users_language).then_some((language, text)) })
 }
 
