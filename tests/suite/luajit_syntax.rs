@@ -123,6 +123,11 @@ fn bit_operators_need_neither_globals_nor_new_instructions() {
 }
 
 #[test]
+fn a_bit_operator_takes_the_real_part_of_a_complex_number() {
+    run("t.lua", "local z = require 'ffi'.new('complex', 6, 1) print(z & 3)").prints("2LL\n");
+}
+
+#[test]
 fn a_long_chain_of_bit_operators_is_no_deep_one() {
     let program =
         format!("local a, b = 1, nil print(a{}, b{} ?? 2)", " | a".repeat(5000), " ?? b".repeat(5000));

@@ -67,13 +67,15 @@ impl Emitter<'_> {
     fn refuse_other_than_number(&mut self, value: Value, at: Pos) -> Result {
         let (top, is_number) = (self.top(), self.f.code.new_label());
         let kind = self.call_helper(TYPE, &[value], at)?;
-        let number = self.tree.symbols.find(b"number").expect("lowering has added it");
         let kind = self.hold(Value::Reg(kind));
-        self.test_equality(kind, Value::Constant(Constant::String(number.0)), true, at)?;
+        for allowed in ["number", "cdata"] {
+            let allowed = self.tree.symbols.find(allowed.as_bytes()).expect("lowering has added it");
+            self.test_equality(kind, Value::Constant(Constant::String(allowed.0)), true, at)?;
+            self.f.code.branch(Op::Jmp, self.top(), is_number, at);
+        }
         self.release(top);
-        self.f.code.branch(Op::Jmp, top, is_number, at);
 
-        // This fails in LuaJIT's own words for all but cdata, digits in a string, and objects with `__unm`.
+        // This fails in LuaJIT's own words for all but digits in a string, and objects with `__unm`.
         self.make_room(1, at)?;
         let operand = self.in_register(value, at)?;
         self.ad(Op::Unm, top, operand, at);

@@ -4,7 +4,7 @@ use madc_bytecode::{MAX_FRAME_SIZE, Op, Reg, table_size_hint};
 
 use super::{Emitter, Result, Value};
 use madc_grammar::source::Pos;
-use madc_grammar::tree::{Expr, ExprId, ExprKind, List};
+use madc_grammar::tree::{BinaryOp, Expr, ExprId, ExprKind, List};
 
 /// Registers left over for evaluating the operands themselves.
 const HEADROOM: usize = 16;
@@ -28,7 +28,7 @@ impl Emitter<'_> {
             }
             let (&last, leading) = list.split_last().expect("two operands at least");
             leading.iter().try_for_each(|&operand| self.push(operand))?;
-            match tree[tree.without_parens(last)] {
+            match tree[self.outcome_of(last)] {
                 Expr { kind: ExprKind::Concat(more), at: inner } => (operands, at) = (more, inner),
                 _ => break self.push(last)?,
             }
@@ -40,6 +40,20 @@ impl Emitter<'_> {
         }
         self.abc(Op::Cat, dst, first, last, at);
         Ok(Value::Reg(dst))
+    }
+
+    /// The part of an expression that gives its value. LuaJIT joins `a .. (1 and b .. c)` at once too.
+    fn outcome_of(&self, mut expr: ExprId) -> ExprId {
+        use ExprKind::{Binary, Boolean, Nil, Number, String};
+        loop {
+            expr = self.tree.without_parens(expr);
+            let Binary(op, left, right) = self.tree[expr].kind else { return expr };
+            match (op, self.tree[self.tree.without_parens(left)].kind) {
+                (BinaryOp::And, Boolean(true) | Number(_) | String(_)) => expr = right,
+                (BinaryOp::Or, Boolean(false) | Nil) => expr = right,
+                _ => return expr,
+            }
+        }
     }
 
     /// Collects more operands than there are registers in a table, then joins them in batches from the
