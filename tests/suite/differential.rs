@@ -1,6 +1,9 @@
 //! Random programs must print the same, and fail on the same line in the same words, as through LuaJIT's own
 //! parser. So must programs in MAD, beside their twins in Lua. `MADC_PROGRAMS` sets how many are tried, and
 //! `MADC_FIRST_PROGRAM` the seed that the twins and the modern programs start at.
+//!
+//! A long run finds a few twins that differ where a bit operator is given a fraction, which LuaJIT's traces and its
+//! interpreter round differently.
 
 use madc::runtime::mlua::{BString, Function};
 use madc::runtime::{Runtime, Settings};
