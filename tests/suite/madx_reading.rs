@@ -180,6 +180,11 @@ fn a_bare_attribute_ends_a_list_of_numbers() {
 }
 
 #[test]
+fn a_control_character_after_a_continued_line_is_an_error() {
+    folder_with("&& \n \u{1}1;").madc("t.madx").fails(&["t.madx:2:"]);
+}
+
+#[test]
 fn a_list_without_a_value_is_an_error() {
     crate::support::run("a.madx", "m: multipole, knl=,tilt=1;").fails(&["a.madx:1:"]);
 }

@@ -189,7 +189,7 @@ pub fn join_lines(text: Text<'_>, items: &mut Vec<Item>) -> Option<Vec<[Item; 2]
             let spelling = raw::compact(text.slice(span));
             let mut lexer = Word::lexer(&spelling);
             let word = lexer.next()?.ok().filter(|_| lexer.remainder().is_empty())?;
-            (word != Word::Attribute).then_some((count, Item { word, span }))
+            (!matches!(word, Word::Attribute | Word::Parameter)).then_some((count, Item { word, span }))
         });
         let (count, item) = whole.unwrap_or((1, rest[0]));
         if count > 1 && item.word == Word::Name {
