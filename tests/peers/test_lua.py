@@ -98,7 +98,7 @@ MANY_LOCALS = (
     + "".join(f" do local w{n} = {n}" for n in range(110))
     + f" local function g() w109 += 1 return {' + '.join(f'w{n}' for n in range(110))} end"
     + " local sum = 0 for i = 1, 500 do sum += f40() + f80() + f400() + g() end print(sum)"
-    + " print(pcall(|| -> v399.x))"
+    + " print(pcall(|| -> v399()))"
     + " end" * 110
 )
 
