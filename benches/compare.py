@@ -206,8 +206,10 @@ class Bench:
         tasks = [("edit", "diagnostics after an edit", 100), ("error", "the same with a syntax error", 100)]
         tasks += [(query, query, 20) for query in ("hover", "definition", "references", "completion")]
         script = REPOSITORY / "benches/editor.py"
-        commands = [Command([sys.executable, script, MADC, "lhc.seq", task[0]], self.lhc, True) for task in tasks]
-        check, *results = side_by_side([self.madc("check", "lhc.seq"), *commands], 3)
+        # Away from the scripts of other groups, which the analysis would take for jobs that call the lattice.
+        lhc = Path(shutil.copytree(self.lhc, self.scratch / "editor/lhc"))
+        commands = [Command([sys.executable, script, MADC, "lhc.seq", task[0]], lhc, True) for task in tasks]
+        check, *results = side_by_side([self.madc("check", "lhc.seq", cwd=lhc), *commands], 3)
         for (_, work, milliseconds), result in zip(tasks, results, strict=True):
             limit = milliseconds / 1e3 / statistics.median(check.seconds)
             self.table.row(f"lhc.seq: {work}, within {milliseconds} ms", "`check`", result, check, limit)
