@@ -92,6 +92,9 @@ class Bench:
         for mode in ("on", "off"):
             ratios = []
             for program in sorted((REPOSITORY / "benches/programs").glob("*.*")):
+                # Bit operators are calls, which only the JIT makes free.
+                if (program.name, mode) == ("operators.lua", "off"):
+                    continue
                 script = self.file(program.name, f"jit.{mode}() " + program.read_text())
                 is_lua = program.suffix == ".lua"
                 peer = Command([luajit, script]) if is_lua else self.madng(script, "madng-1.0")
