@@ -65,7 +65,8 @@ fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
         };
         // Our reader knows no instructions for bit operators.
         let dump = reference.dump(false);
-        if text == generator::program(seed) {
+        let is_modern = text != generator::program(seed);
+        if !is_modern {
             assert_eq!(
                 bytecode::verify(&bytecode::read(&dump).unwrap()),
                 Ok(()),
@@ -76,12 +77,15 @@ fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
         for setup in ["", "jit.on() jit.opt.start('hotloop=1', 'hotexit=1')"] {
             let function = ours(&bench).unwrap_or_else(|error| panic!("seed {seed}: {error}\n{text}"));
             let actual = bench.run(function, setup);
+            // Traces may size tables otherwise than the interpreter, which shows in `#` of a list with holes.
+            let is_as_traced =
+                || !setup.is_empty() && actual == bench.run(bench.by_luajit(&text).unwrap(), "jit.flush()");
             // LuaJIT's own traces may round a fraction to bits otherwise than its interpreter does.
             let varies_in_luajit = || {
                 let setups = ["jit.flush()", ""].repeat(20);
                 setups.iter().any(|setup| bench.run(bench.by_luajit(&text).unwrap(), setup) != expected)
             };
-            // They may also size tables otherwise, which shows in `#` of a list with holes.
+            // With bit operators as calls, our traces start elsewhere than LuaJIT's, and so size other tables.
             let has_same_keys = || {
                 counting.run(ours(&counting).unwrap(), setup)
                     == counting.run(counting.by_luajit(&text).unwrap(), "jit.off() jit.flush()")
@@ -90,7 +94,8 @@ fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
                 differs_in_name_of_string(&actual, &expected)
                     || !setup.is_empty() && (has_same_keys() || varies_in_luajit())
             };
-            if actual != expected && !is_excused() {
+            let agrees = actual == expected || is_as_traced() || is_modern && is_excused();
+            if !agrees {
                 let difference = actual.lines().zip(expected.lines()).find(|(ours, theirs)| ours != theirs);
                 println!("seed {seed}, setup {setup:?}: {difference:?}\n{text}");
                 differing.push(seed);
@@ -166,7 +171,8 @@ fn compare_twins(seeds: impl Iterator<Item = u64>, twins: fn(u64) -> generator::
         for (setup, function) in runs {
             let actual = without_names(&bench.run(function, &setup));
             // Frames with hundreds of locals fill the stack before endless recursion has used up the fuel.
-            if actual.contains("stack overflow") && expected.contains("out of fuel") {
+            let is_crowded = || twins.mad != generator::twins(seed).mad;
+            if actual.contains("stack overflow") && expected.contains("out of fuel") && is_crowded() {
                 continue;
             }
             let traced_twin = || without_names(&bench.run(bench.by_luajit(&twins.lua).unwrap(), &setup));
