@@ -3,6 +3,7 @@
 
 use std::array::from_fn;
 use std::f64::consts::TAU;
+use std::mem::take;
 
 use multiversion::multiversion;
 
@@ -83,9 +84,15 @@ pub fn optical_function(name: &str) -> Option<OpticalFunction> {
     }
 }
 
+/// Gives the change of `t`. That is kept from the cavities, which would otherwise change `pt` on the way.
 #[multiversion(targets("x86_64+avx2"))]
-fn carry_duals(course: &Course, z: &mut [Dual; 6]) {
-    course.carry(z, course.whole(), |_, _, _, _| true);
+fn carry_at_fixed_pt(course: &Course, z: &mut [Dual; 6]) -> f64 {
+    let mut delay = 0.0;
+    course.carry(z, course.whole(), |z, _, _, _| {
+        delay += take(&mut z[T].change.value);
+        true
+    });
+    delay + z[T].change.value
 }
 
 /// Each of these is for a traveller with a map, which has come to the end of the course.
@@ -104,18 +111,22 @@ impl Flight {
         Some((optics::correction(self.starts[index].coordinates, &end)?, rank))
     }
 
+    /// Its start, with the derivative along the dispersion.
+    fn off_momentum(&self, index: usize) -> Option<[Dual; 6]> {
+        let start = &self.starts[index];
+        Some(Dual::around(start.coordinates, along_dispersion(&start.linear()?.matrix)))
+    }
+
     /// The change of `t` with `pt` over the course, along the dispersion.
     pub fn delay(&self, index: usize) -> Option<f64> {
-        let [start, end] = self.frames(index)?;
-        let amplitudes = matrix::solve(start, along_dispersion(&start).map(|part| [part]))?;
-        Some(matrix::apply(&end, amplitudes.map(|[part]| part))[T])
+        Some(carry_at_fixed_pt(&self.course, &mut self.off_momentum(index)?))
     }
 
     /// The change of the transverse tunes with `pt`: in a periodic frame, that of the angle of each mode's block.
     pub fn chromaticities(&self, index: usize) -> Option<[f64; 2]> {
         let [start, end] = self.frames(index)?;
-        let mut z = Dual::around(self.starts[index].coordinates, along_dispersion(&start));
-        carry_duals(&self.course, &mut z);
+        let mut z = self.off_momentum(index)?;
+        carry_at_fixed_pt(&self.course, &mut z);
         let slope = matrix::product(&z.map(|dual| dual.change.slopes), &start);
         let change = matrix::solve(end, slope)?;
         Some([0, 2].map(|i| (change[i][i + 1] - change[i + 1][i]) / (2.0 * TAU)))
