@@ -4,6 +4,8 @@ use crate::format::{self, exact_integer, put_halves, put_uleb, put_wide_uleb};
 
 /// A key or value of a template. `S` stands for a string.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// With a one-byte tag, copies move odd pieces, and the processor stalls on each.
+#[repr(u64)]
 pub enum Value<S> {
     Nil,
     Boolean(bool),

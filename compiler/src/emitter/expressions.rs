@@ -13,15 +13,21 @@ use madc_grammar::tree::*;
 
 impl Emitter<'_> {
     /// Evaluates `expr`, in `dst` if it must be computed. The registers in use are the same afterwards.
-    #[inline]
+    #[inline(always)]
     pub(super) fn evaluate(&mut self, expr: ExprId, dst: Reg) -> Result<Value> {
         let Expr { kind, at } = self.tree[expr];
         Ok(match kind {
             ExprKind::Name(name) => self.variable(name, dst, at)?,
             ExprKind::String(text) => Value::Constant(Constant::String(text.0)),
             ExprKind::Number(bits) => Value::Constant(Constant::Number(bits.number())),
-            _ => self.nested(at, |this| this.compound(expr, dst))?,
+            _ => self.descend(expr, dst, at)?,
         })
+    }
+
+    /// Apart from [`Self::evaluate`], so that a leaf does not pay for its large frame.
+    #[inline(never)]
+    fn descend(&mut self, expr: ExprId, dst: Reg, at: Pos) -> Result<Value> {
+        self.nested(at, |this| this.compound(expr, dst))
     }
 
     fn compound(&mut self, expr: ExprId, dst: Reg) -> Result<Value> {

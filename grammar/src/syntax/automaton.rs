@@ -1,4 +1,4 @@
-//! Runs the tables that LALRPOP generates. Its own loop is ready to recover from errors, which neither grammar does,
+//! Runs the tables that LALRPOP generates. Its own loop is ready to recover from errors, which the grammar never does,
 //! and takes twice the instructions.
 
 use lalrpop_util::ParseError::{ExtraToken, UnrecognizedEof, UnrecognizedToken};

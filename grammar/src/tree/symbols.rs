@@ -103,14 +103,15 @@ impl Symbols {
     }
 
     #[inline(always)]
+    #[expect(clippy::manual_find)]
     fn find_hashed(&self, text: &[u8], packed: Option<u128>, hashed: u64) -> Option<Symbol> {
-        self.table
-            .find(
-                hashed,
-                #[inline(always)]
-                |&known| self.is(known, text, packed),
-            )
-            .copied()
+        // Either `find`, the table's or the iterator's, would make a call for each comparison.
+        for &known in self.table.iter_hash(hashed) {
+            if self.is(known, text, packed) {
+                return Some(known);
+            }
+        }
+        None
     }
 
     #[inline(always)]

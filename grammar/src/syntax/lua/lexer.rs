@@ -89,17 +89,17 @@ pub enum Token {
     BlockLambda,
     EmptyLambda,
 
-    #[token(b"--", comment)]
-    #[token(b"!", bang)]
-    Comment,
-
     // Only `extension` makes these. A form is its start, its parts, each between two marks, and its end.
     UserPrefix, UserInfix, StatementForm, ExpressionForm, ExpressionPart, BlockPart, PartEnd, FormEnd,
 
     /// The first `:` after a `?`, outside any brackets, which starts no method call.
     Otherwise,
-    // These two come last, so that one comparison finds both.
+    // These two are neighbours, so that one comparison finds both.
     #[token(b"?")] Question, #[token(b":")] Colon,
+
+    #[token(b"--", comment)]
+    #[token(b"!", bang)]
+    Comment,
 }
 
 /// A table, since a `match` would be a jump that the processor cannot foresee.

@@ -66,7 +66,7 @@ impl<'s> Tokens<'s> {
 impl Iterator for Tokens<'_> {
     type Item = Lexed<Placed>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         // The automaton would take two more jumps for these.
         let blanks = self.lexer.remainder().iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();

@@ -17,7 +17,7 @@ mod token;
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
     grammar,
-    "/syntax/madx/tuned_grammar.rs"
+    "/syntax/madx/grammar.rs"
 );
 
 pub use builder::Builder;
