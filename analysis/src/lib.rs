@@ -12,3 +12,6 @@ mod words;
 mod workspace;
 
 pub use workspace::{Document, Host, Project, Workspace};
+
+/// Of the classes of an element, which a slip may join into a circle.
+const LONGEST_CHAIN: usize = 100;

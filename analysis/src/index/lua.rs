@@ -11,8 +11,8 @@ use crate::words::{self, Kind};
 
 /// After one of these globals, a name that looks like a global may be anything.
 pub const CHANGE_THE_GLOBALS: [&[u8]; 3] = [b"setfenv", b"module", b"_ENV"];
-/// The same for fields of the library.
-const FIELDS_THAT_DO: [&[u8]; 6] = [b"setfenv", b"module", b"_ENV", b"open_env", b"export", b"import"];
+/// So it may after one of those as a field of a global, or after one of these.
+const ADD_TO_THE_GLOBALS: [&[u8]; 3] = [b"open_env", b"export", b"import"];
 
 pub fn index(text: &[u8], language: Language, syntax: &Syntax<'_>) -> Attempt<Index, ()> {
     let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
@@ -222,8 +222,9 @@ impl Reader<'_> {
                 let is_method_of_madx =
                     self.is(owner, "MADX") && matches!(tree[expr].kind, ExprKind::Method { .. });
                 self.index.hides_madx_names |= self.spelling(name) == b"open_env";
-                self.index.hides_globals |=
-                    FIELDS_THAT_DO.contains(&self.spelling(name)) && matches!(owner, Some(Owner::Global(_)));
+                let changes_globals = CHANGE_THE_GLOBALS.contains(&self.spelling(name))
+                    || ADD_TO_THE_GLOBALS.contains(&self.spelling(name));
+                self.index.hides_globals |= changes_globals && matches!(owner, Some(Owner::Global(_)));
                 return self.field(
                     owner.filter(|_| !is_method_of_madx),
                     span.end.saturating_sub(length),

@@ -4,17 +4,16 @@ use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword};
 use rustc_hash::FxHashSet;
 
 use super::elements::Elements;
-use crate::Project;
 use crate::index::{Index, LoadKind, Occurrence, Role, Space, Timing};
 use crate::templates::Templates;
 use crate::words::spelt_in_mad;
+use crate::{LONGEST_CHAIN, Project};
 
 /// Commands set these.
 pub const RESULTS: [&str; 6] = ["twiss_tol", "tar", "corrmax", "corrlim", "da_min", "da_mean"];
 /// `->` reads these too.
 const OWNERS: [&str; 8] =
     ["proton", "antiproton", "electron", "positron", "posmuon", "negmuon", "ion", "selected"];
-const LONGEST_CHAIN: usize = 100;
 
 pub type Names<'p> = FxHashSet<&'p [u8]>;
 

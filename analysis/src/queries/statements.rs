@@ -7,11 +7,9 @@ use madc_grammar::source::{Pos, Span};
 use madc_grammar::syntax::madx::dictionary::{self, Attribute, Keyword};
 
 use super::settings;
-use crate::Document;
 use crate::index::{Role, Space, Statement, Timing};
 use crate::words::{self, Kind, Word};
-
-const LONGEST_CHAIN: usize = 100;
+use crate::{Document, LONGEST_CHAIN};
 
 /// The words from the start of the statement around a place up to there. Nothing, in a comment or a string.
 pub fn words_before(document: &Document, at: Pos) -> Option<Vec<Word<'_>>> {

@@ -40,7 +40,8 @@ pub fn check(check: &Check) -> Outcome {
     });
     let (inputs, errors) = batch::find_sources(&check.batch.paths, &options);
     let library = names::Library::new(&options);
-    let standard = library.members("_G").unwrap_or_default();
+    let has_lua = inputs.iter().any(|input| compilation.language_of(&input.path) != Language::MadX);
+    let standard = has_lua.then(|| library.members("_G")).flatten().unwrap_or_default();
     let standard = Names::from_iter(standard.0.iter().map(|name| name.clone().into()));
     let results = batch::in_parallel(&inputs, check.batch.jobs, |compiler, input| {
         check_file(compiler, input, compilation, &options, &standard)
