@@ -83,6 +83,17 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
+    /// Those that change what code means. Scans store them as bits, so a new one comes last.
+    pub fn flags(&self) -> [(&'static str, bool); 5] {
+        [
+            ("--strict", self.compilation.strict),
+            ("--lenient", self.compilation.lenient),
+            ("--skip-unsupported", self.skip_unsupported),
+            ("--no-ranges", self.compilation.no_ranges),
+            ("--lambda-table", self.compilation.lambda_tables),
+        ]
+    }
+
     pub fn settings(&self) -> Settings {
         Settings {
             options: self.compilation.options(),

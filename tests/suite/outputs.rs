@@ -96,5 +96,5 @@ fn what_was_read_leniently_does_not_mix_with_what_was_not() {
     folder.madc("a.madx").fails(&["expected `;`"]);
     let scan = "scan b.madx --each b.madx --set k=1,2 --collect w -o r.csv";
     folder.madc(scan).ends(0, &[]);
-    folder.madc(&format!("{scan} --resume --lenient")).fails(&["another lattice or job"]);
+    folder.madc(&format!("{scan} --resume --lenient")).fails(&["other options"]);
 }

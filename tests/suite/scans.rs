@@ -117,6 +117,34 @@ fn rows_of_another_lattice_job_or_data_file_are_never_resumed_or_merged() {
 }
 
 #[test]
+fn a_flag_a_new_file_or_one_opened_for_update_makes_another_scan() {
+    let scan = "scan ring.mad --each job.mad --set a=4,5 --collect r";
+    let job = "r = a * #io.open('data.txt', 'r+'):read '*a' * (io.open 'optional.txt' and 2 or 1)";
+    for (flag, written) in [("--no-ranges", "other.txt"), ("", "data.txt"), ("", "optional.txt")] {
+        let folder = Folder::with(&[("ring.mad", "a = 1"), ("job.mad", job), ("data.txt", "x")]);
+        folder.madc(&format!("{scan} -o r.csv")).ok();
+        folder.madc(&format!("{scan} -o r.csv --resume")).ok();
+        folder.madc(&format!("{scan} --shard 1/2 -o 1.csv")).ok();
+        folder.write(written, "changed");
+        folder.madc(format!("{scan} -o r.csv --resume {flag}").trim()).fails(&["cannot resume"]);
+        folder.madc(format!("{scan} --shard 2/2 -o 2.csv {flag}").trim()).ok();
+        folder.madc("scan --merge 1.csv 2.csv").fails(&["not a shard of the same scan"]);
+    }
+}
+
+#[test]
+fn a_scan_resumes_after_making_the_files_that_it_looked_for() {
+    let scan = "scan ring.mad --each job.mad --set a=4,5 --collect r -o r.csv -j 1";
+    let job = "r = io.open 'made.txt' and 1 or 0 if a == 5 then io.open('made.txt', 'w'):close() end";
+    let folder = Folder::with(&[("ring.mad", "a = 1"), ("job.mad", job)]);
+    folder.madc(scan).ok();
+    // A fingerprint may also lack its flags.
+    folder.write("r.csv.scan", folder.text("r.csv.scan").replacen("-0\n", "\n", 1));
+    folder.madc(&format!("{scan} --resume")).ok();
+    assert_eq!(folder.text("r.csv"), "case,a,r,error\n1,4,0,\n2,5,0,\n");
+}
+
+#[test]
 fn results_of_the_first_release_resume_and_merge() {
     let (folder, scan) = (folder(), "scan ring.madx --each job.mad --set a=4:6:1 --collect sum");
     let fixture = |name: &str| std::fs::read(repository(&format!("tests/fixtures/format-1-{name}"))).unwrap();

@@ -10,7 +10,7 @@ use super::cases::Cases;
 use super::folders::Folders;
 use super::loaded::{Answer, Loaded};
 use super::plot::Layout;
-use super::provenance::{Fingerprint, Provenance, content_hash};
+use super::provenance::{ABSENT, Fingerprint, Provenance, content_hash};
 use super::results::Results;
 use super::shards::{self, Origin};
 use crate::cli::{Outcome, console, depfile};
@@ -43,8 +43,9 @@ impl<'a> Plan<'a> {
         let mut contents: Vec<_> = first_reads.filter_map(|path| content_hash(path, start)).collect();
         // The same text is another job if it is read leniently.
         contents.extend(scan.behaviour.compilation.lenient.then_some(1));
-        let fingerprint =
-            scan.fingerprint.unwrap_or_else(|| Fingerprint::new(&cases, template, &scan.collect, contents));
+        let fingerprint = scan
+            .fingerprint
+            .unwrap_or_else(|| Fingerprint::new(&cases, template, &scan.collect, contents, &scan.behaviour));
         let output = scan.output.as_ref().map(|path| home.join(path));
         Ok((
             Self { scan, job, cases: Rc::new(cases), folders, fingerprint, home, output, start, hashes },
@@ -82,7 +83,9 @@ impl<'a> Plan<'a> {
             Provenance { read_settings: answer.read_settings.into_iter().collect(), ..Provenance::default() };
         for path in answer.files {
             let name = depfile::relative(&path, &self.home).to_string_lossy().into_owned();
-            let hash = *self.hashes.entry(path).or_insert_with_key(|path| content_hash(path, self.start));
+            let is_absent = !path.exists() && !answer.written.contains(&path);
+            let hash = |path: &PathBuf| if is_absent { Some(ABSENT) } else { content_hash(path, self.start) };
+            let hash = *self.hashes.entry(path).or_insert_with_key(hash);
             provenance.files.extend(hash.filter(|_| !name.contains('\n')).map(|hash| (name, hash)));
         }
         let own = self

@@ -15,6 +15,7 @@ use madc_bytecode::stamp::hash;
 use super::cases::Cases;
 use super::plot::Layout;
 use crate::cli::console;
+use crate::cli::settings::Behaviour;
 use crate::runtime::output;
 use crate::{Diagnostic, Disk, Files};
 
@@ -24,6 +25,8 @@ pub struct Fingerprint {
     collected: u32,
     /// Of the contents, not the names, of all that is loaded before the first case.
     files: u64,
+    /// A bit for each flag that gives the same files another meaning. Earlier results do not have this part.
+    flags: Option<u8>,
 }
 
 impl Fingerprint {
@@ -32,13 +35,16 @@ impl Fingerprint {
         folders: Option<&str>,
         collected: &[String],
         files: impl IntoIterator<Item = u64>,
+        behaviour: &Behaviour,
     ) -> Self {
+        let flags = behaviour.flags().into_iter().rev().map(|(_, is_set)| u8::from(is_set));
         let settings = cases.table_text().into_iter().chain(cases.grid.iter().map(ToString::to_string));
         let settings = settings.chain(folders.map(String::from));
         Self {
             settings: hash(Vec::from_iter(settings).join("\0").as_bytes()) as u32,
             collected: hash(collected.join("\0").as_bytes()) as u32,
             files: hash(&Vec::from_iter(files.into_iter().flat_map(u64::to_le_bytes))),
+            flags: flags.reduce(|bits, bit| bits << 1 | bit),
         }
     }
 
@@ -47,6 +53,10 @@ impl Fingerprint {
         let parts = [
             (self.settings == other.settings, "other settings"),
             (self.collected == other.collected, "other columns"),
+            (
+                self.flags.zip(other.flags).is_none_or(|(own, its)| own == its),
+                "other options, such as `--strict`",
+            ),
             (self.files == other.files, "another lattice or job"),
         ];
         parts.into_iter().find_map(|(is_same, difference)| (!is_same).then_some(difference))
@@ -55,7 +65,8 @@ impl Fingerprint {
 
 impl fmt::Display for Fingerprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:08x}-{:08x}-{:016x}", self.settings, self.collected, self.files)
+        write!(f, "{:08x}-{:08x}-{:016x}", self.settings, self.collected, self.files)?;
+        self.flags.iter().try_for_each(|flags| write!(f, "-{flags:x}"))
     }
 }
 
@@ -65,13 +76,17 @@ impl std::str::FromStr for Fingerprint {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parts: Option<Vec<_>> = text.split('-').map(|part| u64::from_str_radix(part, 16).ok()).collect();
         match parts.as_deref() {
-            Some(&[settings, collected, files]) => {
-                Ok(Self { settings: settings as u32, collected: collected as u32, files })
+            Some(&[settings, collected, files, ref flags @ ..]) if flags.len() <= 1 => {
+                let flags = flags.first().map(|&bits| bits as u8);
+                Ok(Self { settings: settings as u32, collected: collected as u32, files, flags })
             }
             _ => Err("this is not the fingerprint of a scan"),
         }
     }
 }
+
+/// In place of the hash of a file that a case has looked for in vain.
+pub const ABSENT: u64 = 0;
 
 /// The hash of a file that was there before `start`. What a scan writes itself is no input of it.
 pub fn content_hash(path: &Path, start: SystemTime) -> Option<u64> {
@@ -172,8 +187,10 @@ impl Provenance {
     }
 
     pub fn changed_file(&self, home: &Path) -> Option<&str> {
-        let has_changed =
-            |path: &str, known| Disk.read(&home.join(path)).ok().map(|bytes| hash(&bytes)) != Some(known);
+        let has_changed = |path: &str, known| {
+            let is_ours = known == ABSENT && self.written.contains_key(path);
+            !is_ours && Disk.read(&home.join(path)).map_or(ABSENT, |bytes| hash(&bytes)) != known
+        };
         self.files.iter().find(|&(path, &known)| has_changed(path, known)).map(|(path, _)| path.as_str())
     }
 }

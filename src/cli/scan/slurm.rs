@@ -51,8 +51,9 @@ fn finished_rows(plan: &Plan<'_>, folder: &Path, results: &Path) -> Outcome<Resu
     };
     let files = shard_files_in(folder);
     // A submission that was cut short has not yet replaced the results of the scan before it.
-    let is_submitted =
-        files.iter().any(|file| Provenance::beside(file).fingerprint == Some(plan.fingerprint));
+    let is_submitted = files.iter().any(|file| {
+        Provenance::beside(file).fingerprint.is_some_and(|its| plan.fingerprint.difference(its).is_none())
+    });
     match results.exists().then(|| plan.finished_rows(results)) {
         Some(Err(refusal)) if !is_submitted => return Err(refusal.into()),
         earlier => earlier.into_iter().flatten().for_each(&mut add),
@@ -104,13 +105,8 @@ fn prepare(plan: &Plan<'_>, folder: &Path) -> Outcome<Vec<OsString>> {
     words.push(format!("--collect-lang={}", scan.collect_language(plan.job).name()).into());
     words.push(format!("--jobs={}", scan.jobs.map_or(1, usize::from)).into());
     words.push(format!("--fingerprint={}", plan.fingerprint).into());
-    let flags = [
-        ("--resume", true),
-        ("--strict", compilation.strict),
-        ("--lenient", compilation.lenient),
-        ("--skip-unsupported", scan.behaviour.skip_unsupported),
-    ];
-    words.extend(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.into()));
+    let flags = [("--resume", true)].into_iter().chain(scan.behaviour.flags());
+    words.extend(flags.filter(|&(_, is_set)| is_set).map(|(flag, _)| flag.into()));
     Ok(words)
 }
 
