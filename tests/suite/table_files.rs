@@ -71,3 +71,31 @@ fn csv_as_people_type_it_keeps_its_numbers_and_text() {
     let show = "local t = MAD.mtable:read 't.csv' print(#t, t.s_unit, t.s[1], t.s[2], t.note[1], t.note[2])";
     folder.run(&["run", "-e", show]).prints("3\tm\t1.5\tnan\ta, b\t5€ or 3\" wide\n");
 }
+
+#[test]
+fn a_missing_value_in_a_single_column_keeps_its_row() {
+    let folder = Folder::with(&[("t.csv", "x\n1.0\n\"\"\n3.0\n\n")]);
+    folder
+        .run(&["run", "-e", "local x = MAD.mtable:read 't.csv'.x print(#x, x[2], x[3])"])
+        .prints("3\tnan\t3\n");
+    let write =
+        "(MAD.mtable { 'a' } + { 'b' } + { '' } + { 'c' }):write 'u.csv' print(#MAD.mtable:read 'u.csv')";
+    folder.run(&["run", "-e", write]).prints("3\n");
+}
+
+#[test]
+fn a_heading_that_lacks_a_name_is_no_title() {
+    let folder = Folder::with(&[("t.csv", "name,\nqf,focusing\nqd,defocusing\n")]);
+    folder
+        .run(&["run", "-e", "MAD.mtable:read 't.csv'"])
+        .fails(&["t.csv:2: this line has 2 values for 1 col"]);
+}
+
+#[test]
+fn a_table_overwrites_another_but_never_a_source() {
+    let ring = "create, table = t, column = a;\n";
+    let job = "write, table = t, file = t.madx; write, table = t, file = t.madx;\nwrite, table = t, file = ring.madx;";
+    let folder = Folder::with(&[("ring.madx", ring), ("job.madx", job)]);
+    folder.madc("run ring.madx job.madx").fails(&["job.madx:2", "ring.madx: this is a source"]);
+    assert_eq!(folder.text("ring.madx"), ring);
+}

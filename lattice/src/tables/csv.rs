@@ -7,6 +7,7 @@ use super::tfs::{self, Cell, Column, Kind, Table};
 use madc_text::{decode, parse_decimal, readable};
 
 const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
+const NO_SEPARATOR: u8 = 0;
 const MISSING: [&str; 8] = ["", "NA", "N/A", "#N/A", "#NA", "<NA>", "null", "None"];
 const MOST_TITLE_LINES: usize = 10;
 
@@ -99,7 +100,10 @@ fn from_the_names_on(text: &str) -> Result<Vec<Row>, Error> {
     let heading = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
     records(
         text,
-        SEPARATORS.into_iter().find(|separator| heading.as_bytes().contains(separator)).unwrap_or(0),
+        SEPARATORS
+            .into_iter()
+            .find(|separator| heading.as_bytes().contains(separator))
+            .unwrap_or(NO_SEPARATOR),
     )
 }
 
@@ -111,7 +115,13 @@ fn heading_below_title(rows: &[Row]) -> Option<usize> {
     let index = rows.iter().take(MOST_TITLE_LINES).take_while(is_title).count();
     let heading = rows.get(index)?;
     let has_only_names = heading.cells.iter().all(|cell| readings(cell) == [None, None]);
-    (width > 1 && heading.cells.len() == width && has_only_names).then_some(index)
+    // Above two columns of text, `name,` may as well be their heading, with the second name missing.
+    let is_doubtful = index == 1
+        && rows[0].cells.len() == 2
+        && !rows[0].cells[0].starts_with('#')
+        && heading.line == rows[0].line + 1
+        && rows.iter().flat_map(|row| &row.cells).all(|cell| readings(cell) == [None, None]);
+    (width > 1 && heading.cells.len() == width && has_only_names && !is_doubtful).then_some(index)
 }
 
 /// Without the spaces that people type after separators.
@@ -156,7 +166,9 @@ fn records(text: &str, separator: u8) -> Result<Vec<Row>, Error> {
             return Err((row.line, "a comma must follow the closing quote".into()));
         }
         (line, start) = (line + written.iter().filter(|&&byte| byte == b'\n').count(), end);
-        rows.extend((row.filled() > 0).then_some(row));
+        // So pandas marks a missing value in a table of one column.
+        let is_missing_value = separator == NO_SEPARATOR && written.trim_ascii() == b"\"\"";
+        rows.extend((row.filled() > 0 || is_missing_value).then_some(row));
     }
     Ok(rows)
 }

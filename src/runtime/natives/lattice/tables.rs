@@ -1,10 +1,13 @@
 //! Carries tables between their files and Lua.
 
 use madc_grammar::source::{path_from_bytes, readable};
+use std::path::Path;
+
 use madc_lattice::tables::tfs::{self, Cell};
 use madc_lattice::tables::{compression, csv};
 use mlua::{BString, IntoLua, Lua, LuaString, Table, Value};
 
+use crate::Language;
 use crate::runtime::natives::Outcome;
 use crate::runtime::{memory, output, plain_number, read};
 
@@ -62,9 +65,18 @@ pub fn read_table(lua: &Lua, (path, format): (BString, String)) -> Outcome<Table
     Ok(Ok(result))
 }
 
+/// Programs do save lattices over their sources, but never tables.
+fn holds_source(path: &Path) -> bool {
+    let is_code = |bytes: Vec<u8>| !matches!(bytes.trim_ascii_start(), [] | [b'@', b' ', ..] | [b'*', ..]);
+    Language::of_path(path).is_some() && path.is_file() && read(path).is_ok_and(is_code)
+}
+
 /// Compresses the text if the name asks for that.
 pub fn write_table(_: &Lua, (path, text): (BString, LuaString)) -> Outcome<bool> {
     let (path, text) = (path_from_bytes(&path), text.as_bytes());
+    if holds_source(&path) {
+        return Ok(Err(format!("{}: this is a source, which the table would overwrite", path.display())));
+    }
     let is_compressed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     let compressed = is_compressed.then(|| compression::gzip(&text));
     let written = output::write(&path, compressed.as_deref().unwrap_or(&text), false);
