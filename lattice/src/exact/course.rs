@@ -111,6 +111,14 @@ impl Course {
         }
     }
 
+    /// Those of one visit, in the order of travel.
+    pub fn stops(&self, visit: usize) -> impl Iterator<Item = Stop> {
+        self.program(visit).operations.iter().filter_map(|operation| match operation {
+            Operation::Stop(stop) => Some(*stop),
+            _ => None,
+        })
+    }
+
     /// At the next stop of the same node.
     pub(super) fn next_halt(&self, halt: Halt) -> Option<Halt> {
         let rest = &self.program(halt.visit).operations[halt.done..];

@@ -57,6 +57,11 @@ impl UserData for Underway {
         methods.add_method("visit", |_, Self(Flight { course, .. }), visit| {
             Ok((course.node(visit) + 1, course.turn(visit), cell(course.position(visit))))
         });
+        // The shares of the element at which its slices end.
+        methods.add_method("slice_ends", |_, Self(Flight { course, .. }), visit| {
+            let bounds = course.stops(visit).filter(|stop| stop.slice >= 0);
+            Ok(Vec::from_iter(bounds.skip(1).map(|stop| cell(stop.part))))
+        });
         methods.add_method("traveller", traveller);
         methods.add_method_mut(
             "move",
