@@ -98,7 +98,28 @@ impl<'s> Stream<'s> {
         let Self { text, tolerance, .. } = *self;
         Shaper::new(text, &self.items, ending, self.symbols, self.names, tolerance, &mut self.shaped)
             .statement()?;
-        self.trial.as_mut().map_or(Ok(()), |builder| try_alone(builder, text, &self.shaped.tokens))
+        if self.trial.is_some() { self.try_alone() } else { Ok(()) }
+    }
+
+    /// Parses the statement, with an empty block if it opens one.
+    #[cold]
+    fn try_alone(&mut self) -> Result<(), Problem> {
+        let (text, tolerance, tokens) = (self.text, self.tolerance, &self.shaped.tokens);
+        let (Some(builder), Some(&(start, first, first_end)), Some(&(_, last, end))) =
+            (&mut self.trial, tokens.first(), tokens.last())
+        else {
+            return Ok(());
+        };
+        let opening =
+            matches!(first, Token::Else | Token::ElseIf).then_some((start, Token::Detached, first_end));
+        let closing = (last == Token::OpenBrace).then_some((end, Token::CloseBrace, end));
+        // With another type of iterator, the whole parser would be compiled a second time.
+        let mut alone = Stream::new(text, Span::at(start), self.symbols, self.names, tolerance, false);
+        alone.shaped.tokens.extend(opening.into_iter().chain(tokens.iter().copied()).chain(closing));
+        alone.has_ended = true;
+        builder.clear();
+        let parsed = grammar::BlockParser::new().parse(builder, &text, &mut alone);
+        parsed.map(drop).map_err(|error| errors::syntax(error, &text.from(start)))
     }
 
     /// Moves past a statement, and into or out of a block.
@@ -196,19 +217,6 @@ impl<'s> Stream<'s> {
         (self.shaped.tokens, self.shaped.next_statement) = (tokens, None);
         Some(outcome)
     }
-}
-
-/// Parses one statement, with an empty block if it opens one.
-fn try_alone(builder: &mut Builder, text: Text<'_>, tokens: &[Spanned]) -> Result<(), Problem> {
-    let (Some(&(start, first, first_end)), Some(&(_, last, end))) = (tokens.first(), tokens.last()) else {
-        return Ok(());
-    };
-    let opening = matches!(first, Token::Else | Token::ElseIf).then_some((start, Token::Detached, first_end));
-    let closing = (last == Token::OpenBrace).then_some((end, Token::CloseBrace, end));
-    builder.clear();
-    let alone = opening.into_iter().chain(tokens.iter().copied()).chain(closing);
-    let parsed = grammar::BlockParser::new().parse(builder, &text, alone.map(Ok));
-    parsed.map(drop).map_err(|error| errors::syntax(error, &text.from(start)))
 }
 
 /// The head of a block with the condition `0 < 0`.
