@@ -23,20 +23,22 @@ fn main() -> Outcome {
     Ok(())
 }
 
-/// Writes each module's dump, and `library.rs`, the list of all of them in the order of their names.
+/// Writes each module's dump, their names, and `library.rs`, the list of all of them in the order of those.
 fn compile_library(out: &Path) -> Outcome {
     let mut modules = Vec::new();
     find_modules(Path::new(LIBRARY), "mad", &mut modules)?;
     modules.sort();
-    let (mut compiler, mut list) = (Compiler::default(), String::new());
+    let (mut compiler, mut list, mut names) = (Compiler::default(), String::new(), String::new());
     for (name, path) in modules {
         let text = fs::read(&path)?;
         match compiler.compile(&library::source_of(&name, &text), &library::options()) {
             Ok(compiled) => fs::write(out.join(format!("{name}.ljbc")), compiled.bytecode)?,
             Err(failure) => failure.to_string().lines().for_each(|line| println!("cargo::error={line}")),
         }
-        list += &format!("module!({name:?}, {path:?}),\n");
+        list += &format!("module!({name:?}, {}, {path:?}),\n", names.len());
+        names += &name;
     }
+    fs::write(out.join("names.txt"), names)?;
     Ok(fs::write(out.join("library.rs"), format!("&[\n{list}]"))?)
 }
 

@@ -10,10 +10,13 @@ pub struct Module {
     pub bytecode: &'static [u8],
 }
 
+/// In one piece. If each lay beside its module, a search would have the system map a part of the executable at each step.
+static NAMES: &str = include_str!(concat!(env!("OUT_DIR"), "/names.txt"));
+
 macro_rules! module {
-    ($name:literal, $path:literal) => {
+    ($name:literal, $name_start:literal, $path:literal) => {
         Module {
-            name: $name,
+            name: NAMES.split_at($name_start).1.split_at($name.len()).0,
             text: include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $path)),
             bytecode: include_bytes!(concat!(env!("OUT_DIR"), "/", $name, ".ljbc")),
         }

@@ -151,9 +151,11 @@ impl Runtime {
         self.state.raw()
     }
 
-    /// For a process about to exit: runs the program's finalizers, but frees nothing if there can be none.
+    /// For a process about to exit: runs the program's finalizers, and frees no more than that takes.
     pub fn finish(self) {
-        if !self.loader.borrow().may_have_finalizers {
+        if self.loader.borrow().may_have_finalizers {
+            std::mem::forget(Rc::clone(&self.loader));
+        } else {
             std::mem::forget(self);
         }
     }
