@@ -109,8 +109,7 @@ impl<'h> Workspace<'h> {
 
     fn syntax(&self, module: &str, user: &Path) -> Option<extension::Module> {
         let path = self.host.module(module.as_bytes(), user)?;
-        let dialect =
-            if Language::of_path(&path) == Some(Language::Lua) { Dialect::Lua } else { Dialect::Mad };
+        let dialect = Language::of_path(&path).map_or(Dialect::Mad, Dialect::of);
         let open = self.documents.get(&Disk.identity(&path)).filter(|document| document.written.is_none());
         let definitions = match open {
             Some(document) => extension::declared(&document.text, dialect),

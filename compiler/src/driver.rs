@@ -108,7 +108,7 @@ impl Compiler {
         source: &Source<'_>,
         options: &Options,
         files: &dyn Files,
-        inspect: &mut dyn FnMut(&Unit<'_>),
+        inspect: &mut dyn FnMut(&mut Unit<'_>),
     ) -> Result<Compiled, Failure> {
         let clock = Stopwatch::start(self.is_timed);
         let mut unit = Unit::new(source, options, files, self.start_host, &mut self.tree, &mut self.stacks)?;
@@ -124,7 +124,7 @@ impl Compiler {
         notes.sources.extend(unit.dependencies());
         std::mem::swap(&mut unit.conversation, conversation);
         let result = result.and_then(|chunk| {
-            inspect(&unit);
+            inspect(&mut unit);
             let chunk_name = (!options.strip).then_some(&*source.chunk_name);
             // The prompt keeps the locals of an entry as upvalues.
             let may_spill = source.earlier_locals.is_none();

@@ -15,9 +15,11 @@ pub struct Options {
     pub ranges: bool,
     /// Where `@include` looks after the including file's folder and the working directory.
     pub include_folders: Vec<PathBuf>,
+    /// Where `@use` and compile-time code look for a module after the file's own folder: those of these that hold it.
+    pub module_folders: Vec<PathBuf>,
     /// In MAD, a lambda without parameters acts as its value.
     pub lambda_tables: bool,
-    /// Add a checksum and the [`Notes`], which a dump needs if it is stored.
+    /// Add a checksum and the [`Notes`](crate::Notes), which a dump needs if it is stored.
     pub stamp: bool,
     /// Run compile-time code. Without this it is left out, with a warning.
     pub run_meta: bool,
@@ -48,6 +50,7 @@ impl Default for Options {
             strip: false,
             ranges: true,
             include_folders: Vec::new(),
+            module_folders: Vec::new(),
             lambda_tables: false,
             stamp: true,
             run_meta: true,
@@ -91,19 +94,7 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn file(path: &'a Path, language: Language, bytes: &'a [u8]) -> Self {
         let chunk_name = [b"@", path.as_os_str().as_encoded_bytes()].concat().into();
-        Self {
-            language,
-            bytes,
-            name: path.display().to_string(),
-            chunk_name,
-            path: Some(path),
-            first_line: 1,
-            chosen_language: None,
-            is_typed: false,
-            earlier_locals: None,
-            payload: &[],
-            tree: None,
-        }
+        Self { path: Some(path), ..Self::named(path.display().to_string(), chunk_name, language, bytes) }
     }
 
     /// The name of the user's language that it is in, if it is in one.
@@ -117,11 +108,16 @@ impl<'a> Source<'a> {
 
     /// Code that comes from no file.
     pub fn text(name: &str, language: Language, bytes: &'a [u8]) -> Self {
+        Self::named(name.to_string(), format!("={name}").into_bytes().into(), language, bytes)
+    }
+
+    #[doc(hidden)]
+    pub fn named(name: String, chunk_name: Cow<'a, [u8]>, language: Language, bytes: &'a [u8]) -> Self {
         Self {
             language,
             bytes,
-            name: name.to_string(),
-            chunk_name: format!("={name}").into_bytes().into(),
+            name,
+            chunk_name,
             path: None,
             first_line: 1,
             chosen_language: None,

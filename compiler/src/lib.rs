@@ -12,10 +12,14 @@ pub mod inspect;
 pub mod library;
 mod lowering;
 mod notes;
+mod stack;
+mod stored;
 pub mod views;
 
 pub use driver::{Compiled, Compiler, Timings};
 pub use failure::Failure;
 pub use input::{Options, Source};
+pub use lowering::madx::LIBRARY as MADX_LIBRARY;
 pub use madc_grammar::language::{Language, UserLanguage};
-pub use notes::{Bytecode, Notes, SourceNote};
+pub use notes::{Notes, SourceNote};
+pub use stored::Bytecode;

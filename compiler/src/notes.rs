@@ -1,9 +1,9 @@
-//! What a dump remembers of its sources, and the checks that stored bytecode passes before it is loaded.
+//! What a dump remembers of its sources.
 
 use std::io::{self, Read};
 
 use byteorder::{LittleEndian, ReadBytesExt};
-use madc_bytecode::stamp::{self, Stamp, StampError};
+use madc_bytecode::stamp;
 
 use crate::{Language, Options, Source};
 use madc_grammar::source::SourceMap;
@@ -42,9 +42,10 @@ impl Notes {
     pub fn has_includes(&self) -> bool {
         self.sources.get(1).is_some_and(|second| second.line_offset != SourceNote::NO_LINES)
     }
+
     pub fn fingerprint_of(source: &Source<'_>, options: &Options) -> u64 {
-        // The modules of languages count as sources, by their contents.
-        let options = Options { languages: Vec::new(), ..options.clone() };
+        // Modules count as sources, by their contents.
+        let options = Options { languages: Vec::new(), module_folders: Vec::new(), ..options.clone() };
         let (version, chosen) = (env!("CARGO_PKG_VERSION"), source.chosen_language.unwrap_or_default());
         stamp::hash(format!("{version} {:?}{chosen} {} {options:?}", source.language, source.name).as_bytes())
     }
@@ -93,7 +94,7 @@ impl Notes {
         out
     }
 
-    fn decode(mut bytes: &[u8]) -> io::Result<Self> {
+    pub(crate) fn decode(mut bytes: &[u8]) -> io::Result<Self> {
         let input = &mut bytes;
         let language = Language::named(&take_text(input)?).ok_or(io::ErrorKind::InvalidData)?;
         let (flags, fingerprint) = (input.read_u8()?, input.read_u64::<LittleEndian>()?);
@@ -120,42 +121,4 @@ fn put_text(out: &mut Vec<u8>, text: &str) {
 fn take_text(input: &mut &[u8]) -> io::Result<String> {
     let length = input.read_u32::<LittleEndian>()?;
     io::read_to_string(input.take(length.into()))
-}
-
-/// A dump that is fit to hand to LuaJIT, which would crash on a damaged one.
-#[derive(Debug)]
-pub struct Bytecode {
-    pub(crate) bytes: Vec<u8>,
-    /// Absent if another compiler made it.
-    pub notes: Option<Notes>,
-}
-
-impl Bytecode {
-    /// Checks our own dumps by their checksum, and all others with the verifier.
-    pub fn check(mut bytes: Vec<u8>) -> Result<Self, String> {
-        let notes = match stamp::check(&bytes).map_err(|error| error.to_string())? {
-            Some(stamp) => Some(Self::take_notes(&stamp, &mut bytes)?),
-            None => Self::verify(&bytes).map(|()| None)?,
-        };
-        Ok(Self { bytes, notes })
-    }
-
-    fn take_notes(stamp: &Stamp, bytes: &mut [u8]) -> Result<Notes, &'static str> {
-        let notes =
-            Notes::decode(stamp.notes(bytes)).map_err(|_| "damaged bytecode: its notes cannot be read")?;
-        stamp.erase(bytes);
-        Ok(notes)
-    }
-
-    fn verify(bytes: &[u8]) -> Result<(), String> {
-        let dump = madc_bytecode::read(bytes).map_err(|error| error.to_string())?;
-        if stamp::is_displaced(&dump) {
-            return Err(StampError::WrongChecksum.to_string());
-        }
-        madc_bytecode::verify(&dump).map_err(|error| error.to_string())
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
 }

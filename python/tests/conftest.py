@@ -1,3 +1,5 @@
+"""What the tests of the wheel share."""
+
 import pytest
 from madc import Madx
 

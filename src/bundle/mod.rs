@@ -13,7 +13,7 @@ use self::portability::{Library, NAMESPACE};
 use self::scan::{Reference, Target, references, scan};
 pub use self::stored::{packed_dumps, stored_language};
 use crate::runtime::{self, library};
-use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Severity, Source};
+use crate::{Bytecode, Compiler, Diagnostic, Failure, Language, Options, Source};
 
 const BUILT_IN: [&str; 18] = [
     "_G",
@@ -147,7 +147,10 @@ impl Packer<'_> {
             return Ok(bytes);
         }
         let files = Rooted { root: &file.root, include_folders: &self.options.include_folders };
-        let options = self.options.clone().with(|options| options.include_folders = Vec::new());
+        let options = self.options.clone().with(|options| {
+            options.include_folders = Vec::new();
+            options.module_folders.push(file.root.clone());
+        });
         let source = Source { chosen_language, ..Source::file(Path::new(&name), language, &bytes) };
         let mut found = Vec::new();
         let compiled =
@@ -171,9 +174,7 @@ impl Packer<'_> {
     /// Of something that cannot be followed.
     fn warn(&mut self, place: String, message: String) {
         self.bundle.is_complete = false;
-        self.bundle
-            .warnings
-            .push(Diagnostic { severity: Severity::Warning, ..Diagnostic::about_file(place, message) });
+        self.bundle.warnings.push(Diagnostic::warning_about_file(place, message));
     }
 
     /// Says whether the module exists.

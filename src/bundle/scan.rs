@@ -1,5 +1,6 @@
 //! Finds what a lowered program loads when it runs.
 
+use madc_compiler::MADX_LIBRARY;
 use madc_compiler::expansion::Unit;
 use madc_grammar::source::{Pos, readable};
 use madc_grammar::tree::*;
@@ -100,7 +101,7 @@ pub fn references(unit: &Unit<'_>) -> Vec<Reference> {
             {
                 scan.found.push((Target::Extension("mad.extensions"), tree[expr].at));
             }
-            ExprKind::Field { name, .. } if &tree.symbols[name] == b"(madx)" => {
+            ExprKind::Field { name, .. } if &tree.symbols[name] == MADX_LIBRARY.as_bytes() => {
                 scan.found.push((Target::MadX, tree[expr].at));
             }
             _ if scan.is_name(expr, "MADX") => scan.found.push((Target::MadX, tree[expr].at)),
@@ -127,7 +128,8 @@ impl Scan<'_> {
     }
 
     fn is_name(&self, expr: ExprId, wanted: &str) -> bool {
-        matches!(self.tree[expr].kind, ExprKind::Name(name) | ExprKind::Global(name) if &self.tree.symbols[name] == wanted.as_bytes())
+        let (ExprKind::Name(name) | ExprKind::Global(name)) = self.tree[expr].kind else { return false };
+        &self.tree.symbols[name] == wanted.as_bytes()
     }
 
     fn literal(&self, expr: ExprId) -> Option<String> {
@@ -164,7 +166,7 @@ impl Scan<'_> {
             {
                 self.add("MADX:load", Target::Lattice, first, at);
             }
-            ExprKind::Field { object, name } if self.is_name(object, "(madx)") => {
+            ExprKind::Field { object, name } if self.is_name(object, MADX_LIBRARY) => {
                 match (&self.tree.symbols[name], arguments) {
                     (b"call", &[attributes]) => {
                         let file = self.fields(attributes).first().map(|field| field.value);

@@ -9,7 +9,6 @@ use walkdir::WalkDir;
 
 use crate::runtime::threads::spawn_helper;
 use crate::{Compiler, Diagnostic, Language, Options};
-use madc_grammar::source::io_cause;
 
 pub struct Input {
     pub path: PathBuf,
@@ -30,9 +29,6 @@ pub fn find_sources(paths: &[PathBuf], options: &Options) -> (Vec<Input>, Vec<Di
             continue;
         }
         let known = inputs.len();
-        let is_visible = |entry: &walkdir::DirEntry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-        };
         for entry in
             WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible)
         {
@@ -56,7 +52,7 @@ pub fn find_sources(paths: &[PathBuf], options: &Options) -> (Vec<Input>, Vec<Di
 fn unreadable(error: &walkdir::Error, root: &Path) -> Option<Diagnostic> {
     let (path, cause) = (error.path().unwrap_or(root), error.io_error()?);
     let matters = !path.is_symlink() || Language::of_path(path).is_some();
-    matters.then(|| Diagnostic::about_file(path.display(), format!("cannot read it: {}", io_cause(cause))))
+    matters.then(|| crate::runtime::cannot_read(path, cause))
 }
 
 pub fn job_count(requested: Option<NonZeroUsize>, items: usize) -> usize {
@@ -91,4 +87,9 @@ pub fn in_parallel<T: Sync, R: Send>(
     });
     results.sort_unstable_by_key(|&(index, _)| index);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// A hidden file or folder counts only if it is the one that was named.
+pub fn is_visible(entry: &walkdir::DirEntry) -> bool {
+    entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
 }

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use madc_bytecode::stamp;
+use madc_compiler::MADX_LIBRARY;
+use madc_grammar::diagnostic::Problem;
+use madc_grammar::source::Span;
 
 use super::arguments::{Build, Target};
 use super::batch::{self, Input};
@@ -13,8 +16,8 @@ use super::outputs::{self, Kind};
 use super::progress::Progress;
 use super::{Outcome, Stop, console, depfile};
 use crate::{
-    Bytecode, Compiler, Diagnostic, Disk, Failure, Files, Language, Notes, Options, Source, SourceNote,
-    runtime,
+    Bytecode, Compiled, Compiler, Diagnostic, Disk, Failure, Files, Language, Notes, Options, Source,
+    SourceNote, runtime,
 };
 
 struct Job<'a> {
@@ -113,18 +116,24 @@ fn build_one(
     }
     let source = build.batch.compilation.source(path, &bytes);
     let old = || (!build.force && job.output.is_file()).then(|| Disk.read(&job.output).ok()).flatten();
-    let (notes, warnings) = match old().and_then(|old| current_notes(old, &source, options)) {
+    // What was built for madc may hold MAD-X, which only compiling shows.
+    let may_keep = |old: &Vec<u8>| build.target == Target::Madc || !mentions_madx(old);
+    let (notes, warnings) = match old().filter(may_keep).and_then(|old| current_notes(old, &source, options))
+    {
         Some(notes) => (notes, Vec::new()),
         None => {
-            let compiled = compiler.compile(&source, options)?;
-            refuse_madx_for_madng(build, &compiled.notes)?;
-            if old().as_ref() != Some(&compiled.bytecode) {
+            let mut compiled = match build.target {
+                Target::Madc => compiler.compile(&source, options)?,
+                Target::Madng => compile_for_madng(compiler, &source, options)?,
+            };
+            let old = old();
+            if old.as_ref() != Some(&compiled.bytecode) {
+                compiled.warnings.extend(old.and_then(|old| namesake_warning(old, job)));
                 runtime::output::write(&job.output, &compiled.bytecode, true)?;
             }
             (compiled.notes, compiled.warnings)
         }
     };
-    refuse_madx_for_madng(build, &notes)?;
     if build.depfile.is_some() {
         keep_newer(&job.output, &notes);
     }
@@ -142,7 +151,12 @@ fn current_notes(old: Vec<u8>, source: &Source<'_>, options: &Options) -> Option
     };
     let is_unchanged = |note: &SourceNote| {
         let path = Path::new(&note.name);
-        is_beside(path) && Disk.read(path).is_ok_and(|bytes| stamp::hash(&bytes) == note.hash)
+        // So may a module, unless it is the first file that is tried.
+        let is_tried_first = path.parent() == Some(folder) && Language::of_path(path) == Some(Language::Mad);
+        let is_first_choice = note.line_offset != SourceNote::NO_LINES || is_tried_first;
+        is_beside(path)
+            && is_first_choice
+            && Disk.read(path).is_ok_and(|bytes| stamp::hash(&bytes) == note.hash)
     };
     let is_current = notes.fingerprint == Notes::fingerprint_of(source, options)
         && main.hash == stamp::hash(source.bytes)
@@ -150,18 +164,35 @@ fn current_notes(old: Vec<u8>, source: &Source<'_>, options: &Options) -> Option
     is_current.then_some(notes)
 }
 
-fn refuse_madx_for_madng(build: &Build, notes: &Notes) -> Result<(), Diagnostic> {
-    let is_madx = |(index, note): &(usize, &SourceNote)| match index {
-        0 => notes.language == Language::MadX,
-        _ => Language::of_path(Path::new(&note.name)) == Some(Language::MadX),
-    };
-    match notes.sources.iter().enumerate().find(is_madx).filter(|_| build.target == Target::Madng) {
-        Some((_, note)) => Err(Diagnostic::about_file(
-            &note.name,
-            "compiled MAD-X runs only in madc; `madc export` writes a lattice for MAD-NG",
-        )),
-        None => Ok(()),
-    }
+/// Built apart, `ring.seq` and `ring.str` both become `ring.ljbc`.
+fn namesake_warning(old: Vec<u8>, job: &Job<'_>) -> Option<Diagnostic> {
+    let notes = Bytecode::check(old).ok()?.notes.filter(|notes| !notes.is_from(job.source))?;
+    let other = job.source.with_file_name(Path::new(&notes.sources.first()?.name).file_name()?);
+    let message = format!("this held {}, and now holds {}", other.display(), job.source.display());
+    let warning =
+        Diagnostic::warning_about_file(job.output.display(), message).with_hint("name the output with `-o`");
+    let is_namesake = other.file_stem() == job.source.file_stem() && other.is_file();
+    is_namesake.then_some(warning)
+}
+
+fn mentions_madx(bytecode: &[u8]) -> bool {
+    memchr::memmem::find(bytecode, MADX_LIBRARY.as_bytes()).is_some()
+}
+
+fn compile_for_madng(
+    compiler: &mut Compiler,
+    source: &Source<'_>,
+    options: &Options,
+) -> Result<Compiled, Failure> {
+    let mut refusal = None;
+    let compiled = compiler.0.compile_in(&mut Default::default(), source, options, &Disk, &mut |unit| {
+        let cause = "compiled MAD-X runs only in madc; `madc export` writes a lattice for MAD-NG";
+        refusal = unit
+            .madx_texts
+            .first()
+            .map(|text| Problem::error(Span::at(text.start), cause).place(&unit.sources));
+    })?;
+    refusal.map_or(Ok(compiled), |refusal| Err(refusal.into()))
 }
 
 /// Make goes by times, and would ask for ever for an output that is older than a source saved unchanged.

@@ -50,7 +50,7 @@ impl From<Failure> for Stop {
 
 impl From<runtime::Error> for Stop {
     fn from(error: runtime::Error) -> Self {
-        super::process::flush_program_output();
+        super::streams::flush_program_output();
         match error {
             runtime::Error::Compile(failure) => failure.into(),
             runtime::Error::Run(message) => fault(message),
@@ -77,6 +77,6 @@ pub fn read(path: &Path) -> Result<(&Path, Vec<u8>), Diagnostic> {
     }
     let mut bytes = Vec::new();
     let read = io::stdin().take(madc_grammar::source::MAX_SOURCE_SIZE as u64 + 1).read_to_end(&mut bytes);
-    read.map_err(|error| Diagnostic::about_file("stdin", format!("cannot read it: {}", io_cause(&error))))?;
+    read.map_err(|error| runtime::cannot_read(Path::new("stdin"), &error))?;
     Ok((Path::new("stdin"), bytes))
 }

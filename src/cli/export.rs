@@ -5,7 +5,7 @@ use mlua::{BString, ObjectLike};
 use super::arguments::Export;
 use super::outputs::{self, Kind};
 use super::{Outcome, console, interrupt, run};
-use crate::runtime::output;
+use crate::runtime::{output, paths};
 use crate::{Compiler, Language, Options, Source};
 
 pub fn export(export: &Export) -> Outcome {
@@ -17,7 +17,7 @@ pub fn export(export: &Export) -> Outcome {
     let kind = if as_text { Kind::ExportedMad } else { Kind::Bytecode };
     outputs::vet([(&**path, kind)], export.files.iter().map(|file| &**file))?;
     // The input may change the working directory.
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.clone());
+    let absolute = paths::absolute(path);
     let runtime = run::start(&export.behaviour, &export.files)?;
     interrupt::allowing_interrupts(&runtime, || run::run_files(&runtime, &export.files, &export.behaviour))?;
     let function = runtime.library("mad.madx.export")?.call_function("exporter", export.arc_lengths)?;

@@ -88,7 +88,10 @@ impl Compilation {
 
     /// With the languages of the modules, which have to be run for that.
     pub fn all_options(&self, run_meta: bool, inputs: &[PathBuf]) -> Outcome<Options> {
-        let options = self.options().with(|options| options.run_meta = run_meta);
+        let module_folders = Vec::from_iter(inputs.iter().filter(|input| input.is_dir()).cloned());
+        let options = self
+            .options()
+            .with(|options| (options.run_meta, options.module_folders) = (run_meta, module_folders));
         if self.language_modules.is_empty() && self.user_language().is_none() {
             return Ok(options);
         }

@@ -23,6 +23,7 @@ mod redirected;
 mod run;
 mod scan;
 mod settings;
+mod streams;
 mod test;
 
 use std::ffi::OsString;

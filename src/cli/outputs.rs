@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Outcome, console};
 use crate::runtime::output;
-use crate::{Disk, Files, Language};
+use crate::{Diagnostic, Disk, Files, Language};
 
 /// How `madx/export.mad` starts its text.
 const EXPORT_MARK: &[u8] = b"-- A lattice for MAD-NG, exported by madc";
@@ -107,11 +107,22 @@ pub fn vet<'a>(
         if !taken.insert(real) {
             return refuse("is named for two outputs".into());
         }
+        if kind == Kind::Picture && is_named_like_other_picture(path) {
+            let message = "this will be an SVG picture, whatever its name";
+            console::report(&Diagnostic::warning_about_file(path.display(), message));
+        }
         if kind != Kind::Built {
             output::check_writable(path, kind != Kind::Picture)?;
         }
     }
     Ok(())
+}
+
+fn is_named_like_other_picture(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["png", "pdf", "jpg", "jpeg", "gif", "ps", "eps"]
+        .iter()
+        .any(|other| extension.eq_ignore_ascii_case(other))
 }
 
 fn holds_something_else(path: &Path, kind: Kind) -> bool {

@@ -30,7 +30,7 @@ fn is_telling(statement: &[u8]) -> bool {
     }
 }
 
-/// Whether standard input is a file of MAD-X. It is left unread. A pipe cannot be looked into like this.
+/// Platform-specific. Whether standard input is a file of MAD-X. It is left unread, which a pipe could not be.
 pub fn is_madx_file() -> bool {
     #[cfg(unix)]
     {

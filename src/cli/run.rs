@@ -9,9 +9,9 @@ use mlua::{BString, Function, ObjectLike, Variadic};
 use super::arguments::Run;
 use super::outputs::{self, Kind};
 use super::settings::{Behaviour, Compilation, RunSettings};
-use super::{Outcome, console, interrupt, process, prompt};
+use super::{Outcome, console, interrupt, process, prompt, streams};
 use crate::Language;
-use crate::runtime::{Program, Runtime};
+use crate::runtime::{Program, Runtime, paths};
 
 /// The module of a user's language may lie beside the `inputs`.
 pub fn start(behaviour: &Behaviour, inputs: &[PathBuf]) -> Outcome<Runtime> {
@@ -22,16 +22,12 @@ pub fn start(behaviour: &Behaviour, inputs: &[PathBuf]) -> Outcome<Runtime> {
 /// Without huge pages, each of which a forked process would have to copy whole.
 pub fn start_for_copying(behaviour: &Behaviour, inputs: &[PathBuf]) -> Outcome<Runtime> {
     let runtime = Runtime::new(behaviour.settings(), |warning| {
-        process::flush_program_output();
+        streams::flush_program_output();
         console::report(warning);
     })?;
-    process::watch_program_output(&runtime)?;
+    streams::watch_program_output(&runtime)?;
     behaviour.compilation.add_languages(&runtime, inputs)?;
     Ok(runtime)
-}
-
-pub fn path_text(path: &Path) -> BString {
-    path.as_os_str().as_encoded_bytes().into()
 }
 
 pub fn run(run: &Run, words: &[OsString]) -> Outcome {
@@ -59,8 +55,7 @@ pub fn run(run: &Run, words: &[OsString]) -> Outcome {
 }
 
 fn prepare_plot(runtime: &Runtime, path: &Path) -> Outcome<Function> {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_path_buf());
-    Ok(runtime.library("mad.tools.plot")?.call_function("drawer", path_text(&path))?)
+    Ok(runtime.library("mad.tools.plot")?.call_function("drawer", paths::bytes(paths::absolute(path)))?)
 }
 
 /// Gives what is to be called when the programs have ended, however they end.
@@ -72,7 +67,7 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
             let ((compiling, loading), total) = (clock(), started.elapsed());
             let stages = [compiling.parsing, compiling.lowering, compiling.emitting, loading];
             let times = stages.into_iter().chain([total.saturating_sub(stages.iter().sum()), total]);
-            process::flush_program_output();
+            streams::flush_program_output();
             for (stage, time) in ["lexing and parsing", "lowering", "emitting", "loading", "running", "total"]
                 .iter()
                 .zip(times)
@@ -83,8 +78,11 @@ fn prepare_reports(runtime: &Runtime, settings: &RunSettings, started: Instant) 
         })?);
     }
     if let Some(path) = &settings.profile {
-        let path = std::path::absolute(path).unwrap_or_else(|_| path.clone());
-        reports.push(runtime.library("mad.tools.profiler")?.call_function("start", path_text(&path))?);
+        reports.push(
+            runtime
+                .library("mad.tools.profiler")?
+                .call_function("start", paths::bytes(paths::absolute(path)))?,
+        );
     }
     reports.iter().try_for_each(|report| runtime.before_exit(report))?;
     Ok(reports)

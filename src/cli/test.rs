@@ -6,11 +6,10 @@ use std::path::Path;
 use mlua::{BString, Function, Lua, Table};
 
 use super::arguments::Test;
-use super::process::OutputDiversion;
-use super::run::path_text;
+use super::streams::OutputDiversion;
 use super::{Outcome, Stop, batch, console, run};
 use crate::Language;
-use crate::runtime::Program;
+use crate::runtime::{Program, paths};
 use madc_grammar::source::io_cause;
 
 pub fn test(test: &Test) -> Outcome {
@@ -19,7 +18,7 @@ pub fn test(test: &Test) -> Outcome {
     let targets = runtime.lua().create_table()?;
     for target in &test.targets {
         if !target.exists() && Language::of_path(target).is_none() && target.components().count() == 1 {
-            targets.raw_push(path_text(target))?;
+            targets.raw_push(paths::bytes(target))?;
             continue;
         }
         let (inputs, errors) = batch::find_sources(std::slice::from_ref(target), &Default::default());
@@ -30,7 +29,7 @@ pub fn test(test: &Test) -> Outcome {
             let root = if target.is_dir() { target } else { target.parent().unwrap_or(Path::new("")) };
             let fields = [("path", input.path.as_path()), ("relative", &input.relative), ("root", root)];
             let found =
-                runtime.lua().create_table_from(fields.map(|(name, path)| (name, path_text(path))))?;
+                runtime.lua().create_table_from(fields.map(|(name, path)| (name, paths::bytes(path))))?;
             if compilation.chosen_language.is_some() {
                 match compilation.load_script(&runtime, &input.path) {
                     Ok(program) => found.raw_set("chunk", program.function)?,

@@ -1,4 +1,4 @@
-//! The first interface to survey and optics, on flat arrays of numbers. It only translates to and from
+//! The deprecated interface to survey and optics, on flat arrays of numbers. It only translates to and from
 //! [`crate::beamline`], which has named fields and much more.
 
 pub mod optics;

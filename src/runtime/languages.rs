@@ -40,7 +40,7 @@ impl Runtime {
         self.loader.borrow_mut().add_script_folder(script);
         let path: BString = self.lua().globals().get::<Table>("package")?.get("path")?;
         let places =
-            module_places::places(name.as_bytes(), &self.loader.borrow().script_folders, &path, &path);
+            module_places::places(name.as_bytes(), self.loader.borrow().script_folders(), &path, &path);
         if places.iter().any(|place| place.source().or(place.bytecode()).is_some()) {
             self.add_languages(name)?;
         }

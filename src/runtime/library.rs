@@ -10,7 +10,7 @@ pub struct Module {
     pub bytecode: &'static [u8],
 }
 
-/// In one piece. If each lay beside its module, a search would have the system map a part of the executable at each step.
+/// In one piece: with each name beside its module, every step of a search would be a page fault.
 static NAMES: &str = include_str!(concat!(env!("OUT_DIR"), "/names.txt"));
 
 macro_rules! module {

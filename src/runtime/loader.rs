@@ -13,7 +13,7 @@ use super::Settings;
 use super::library::LIBRARY_PREFIX;
 use super::module_places::{self, Freshness};
 use super::positions::Positions;
-use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Severity, Source, Timings};
+use crate::{Bytecode, Diagnostic, Disk, Failure, Files, Language, Source, Timings};
 use madc_compiler::Compiler;
 use madc_compiler::expansion::Conversation;
 use madc_grammar::source::{io_cause, readable};
@@ -66,7 +66,6 @@ pub struct Loader {
     conversation: Conversation,
     pub(super) settings: Settings,
     pub(super) positions: Positions,
-    pub(super) script_folders: Vec<PathBuf>,
     /// Of the files and scripts in Lua and MAD, by their chunk names. Code in a string takes that of its caller.
     pub(super) chunk_languages: FxHashMap<Vec<u8>, Language>,
     /// Of the last such script, for a string that none of them is loading.
@@ -96,7 +95,6 @@ impl Loader {
             conversation: Conversation::default(),
             settings,
             positions: Positions::default(),
-            script_folders: Vec::new(),
             chunk_languages: FxHashMap::default(),
             script_language: Language::Mad,
             may_have_finalizers: false,
@@ -111,10 +109,16 @@ impl Loader {
         }
     }
 
+    pub(super) fn script_folders(&self) -> &[PathBuf] {
+        &self.settings.options.module_folders
+    }
+
+    /// Compile-time code looks there too.
     pub(super) fn add_script_folder(&mut self, script: &Path) {
         let folder = script.parent().unwrap_or(Path::new(""));
-        self.script_folders.retain(|known| known != folder);
-        self.script_folders.insert(0, folder.to_path_buf());
+        let folders = &mut self.settings.options.module_folders;
+        folders.retain(|known| known != folder);
+        folders.insert(0, folder.to_path_buf());
     }
 
     pub(super) fn note_read(&mut self, path: &Path) {
@@ -132,10 +136,7 @@ impl Loader {
     }
 
     pub(super) fn warn(&self, file: &Path, message: String) {
-        (self.warn)(&Diagnostic {
-            severity: Severity::Warning,
-            ..Diagnostic::about_file(file.display(), message)
-        });
+        (self.warn)(&Diagnostic::warning_about_file(file.display(), message));
     }
 
     /// Without `language`, the extension decides, and a file with none that we know is MAD.
@@ -178,7 +179,7 @@ impl Loader {
         path: &Path,
     ) -> Result<Loaded, Failure> {
         let loaded = self.bytecode(lua, bytecode, &path.display().to_string())?;
-        Ok(Loaded { stored_at: Some(path.as_os_str().as_encoded_bytes().into()), ..loaded })
+        Ok(Loaded { stored_at: Some(super::paths::bytes(path)), ..loaded })
     }
 
     pub(super) fn bundled_file(
@@ -232,7 +233,8 @@ impl Loader {
     ) -> Result<Bytecode, Failure> {
         let refuse = |cause: &str| Failure::from(Diagnostic::about_file(&source.name, cause));
         let is_binary = madc_bytecode::is_dump(source.bytes);
-        if if is_binary { !mode.binary } else { !mode.text } {
+        let is_allowed = if is_binary { mode.binary } else { mode.text };
+        if !is_allowed {
             return Err(refuse("attempt to load chunk with wrong mode"));
         }
         if is_binary {
@@ -242,10 +244,11 @@ impl Loader {
         let mut own = Conversation::default();
         let conversation = if source.earlier_locals.is_some() { &mut self.conversation } else { &mut own };
         let compiled =
-            self.compiler.compile_in(conversation, source, &self.settings.options, &Disk, &mut |_| {})?;
+            self.compiler.compile_in(conversation, source, &self.settings.options, &Disk, &mut |unit| {
+                unit.drop_madx_warnings()
+            })?;
         self.compiling += compiled.timings;
-        // A MAD-X program gives its own warnings, when it reaches their statements.
-        if warn && source.language != Language::MadX {
+        if warn {
             compiled.warnings.iter().for_each(&self.warn);
         }
         Ok(compiled.into())
@@ -299,9 +302,11 @@ pub(super) fn stripped_name(name: &str) -> String {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    Disk.read(path).map_err(|error| {
-        Diagnostic::about_file(path.display(), format!("cannot read it: {}", io_cause(&error)))
-    })
+    Disk.read(path).map_err(|error| cannot_read(path, &error))
+}
+
+pub fn cannot_read(path: &Path, error: &std::io::Error) -> Diagnostic {
+    Diagnostic::about_file(path.display(), format!("cannot read it: {}", io_cause(error)))
 }
 
 /// A `.ljbc` file counts even without the header, so that damage there is not reported as a syntax error.

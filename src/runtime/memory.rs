@@ -26,13 +26,14 @@ fn checked(block: *mut u8, size: usize) -> *mut u8 {
 
 #[cold]
 fn give_up(size: usize) -> ! {
+    const STANDARD_ERROR: libc::c_int = 2;
     let mut message = Cursor::new([0; 100]);
     writeln!(message, "madc: error: not enough memory: a further {} MB were refused", size.div_ceil(1 << 20))
         .ok();
     // SAFETY: none of the three calls allocates, and the message has that many bytes.
     unsafe {
         libc::fflush(std::ptr::null_mut());
-        libc::write(libc::STDERR_FILENO, message.get_ref().as_ptr().cast(), message.position() as usize);
+        libc::write(STANDARD_ERROR, message.get_ref().as_ptr().cast(), message.position() as _);
         libc::_exit(1)
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod module_places;
 mod module_search;
 pub(crate) mod natives;
 pub(crate) mod output;
+pub(crate) mod paths;
 mod pieces;
 mod positions;
 mod state;
@@ -26,6 +27,8 @@ pub use mlua;
 use mlua::{Function, IntoLuaMulti, Lua, MultiValue, Table};
 
 use self::loader::Loader;
+#[cfg(feature = "cli")]
+pub(crate) use self::loader::cannot_read;
 pub(crate) use self::loader::{is_bytecode, read};
 pub(crate) use self::meta::compiler;
 pub(crate) use self::positions::short_name;

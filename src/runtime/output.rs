@@ -12,7 +12,7 @@ pub fn write(path: &Path, bytes: &[u8], create_folders: bool) -> Result<(), Diag
     folders.and_then(|()| replace(path, bytes)).map_err(|error| cannot_write(path, &error))
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {
+pub fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::about_file(path.display(), format!("cannot write it: {}", io_cause(error)))
 }
 

@@ -37,7 +37,8 @@ fn is_madx_frame(frame: &str) -> bool {
 
 impl Positions {
     pub fn register(&mut self, chunk_name: &[u8], notes: &Notes) {
-        let is_plain = matches!(&notes.sources[..], [only] if only.name.len() <= SHOWN_LENGTH || only.name.starts_with("[string "));
+        let is_shown_whole = |name: &str| name.len() <= SHOWN_LENGTH || name.starts_with("[string ");
+        let is_plain = matches!(&notes.sources[..], [only] if is_shown_whole(&only.name));
         if is_plain && self.0.is_empty() {
             return;
         }

@@ -107,8 +107,8 @@ unsafe fn free(heap: *mut Heap) {
 
 impl Drop for State {
     fn drop(&mut self) {
-        // SAFETY: our handle is not used again, and the state is closed once, before its heap goes. Handles to values hold only a
-        // weak reference to mlua's side of the state, which closing it releases.
+        // SAFETY: our handle is not used again, and the state is closed once, before its heap goes. Handles
+        // to values hold only a weak reference to mlua's side of the state, which closing it releases.
         unsafe {
             ManuallyDrop::drop(&mut self.lua);
             ffi::lua_close(self.raw);

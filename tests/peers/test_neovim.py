@@ -1,3 +1,5 @@
+"""The language server in a real Neovim."""
+
 from conftest import MADC, REPOSITORY, SHARED, files, run
 
 FILES = {

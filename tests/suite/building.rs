@@ -104,5 +104,8 @@ fn the_madng_target_needs_nothing_of_ours() {
     folder.madc("build --target madng a.mad").ok();
     folder.madc("a.ljbc").prints("12\n");
     folder.madc("build --target madng b.seq").fails(&["madc export"]);
+    let embedding = Folder::with(&[("c.mad", "print(1)\n@madx { x = 1; }")]);
+    embedding.madc("build --no-ranges c.mad").ok();
+    embedding.madc("build --target madng c.mad").fails(&["c.mad:2:", "madc export"]);
     folder.madc("build --target madng --lambda-table a.mad").ends(2, &["lambda tables"]);
 }

@@ -1,9 +1,6 @@
 //! Random programs must print the same, and fail on the same line in the same words, as through LuaJIT's own
 //! parser. So must programs in MAD, beside their twins in Lua. `MADC_PROGRAMS` sets how many are tried, and
 //! `MADC_FIRST_PROGRAM` the seed that the twins and the modern programs start at.
-//!
-//! A long run finds a few twins that differ where a bit operator is given a fraction, which LuaJIT's traces and its
-//! interpreter round differently.
 
 use madc::runtime::mlua::{BString, Function};
 use madc::runtime::{Runtime, Settings};
@@ -46,6 +43,14 @@ impl Bench {
         self.runtime.lua().load(setup).exec().unwrap();
         self.harness.call::<BString>((chunk, self.table_size.as_ref())).unwrap().to_string()
     }
+
+    /// LuaJIT's traces round the terms of a sum that a bit operator is given, and its interpreter rounds the sum.
+    /// With a fraction or a huge number the two differ, whoever made the bytecode. This turns that one rewrite off.
+    fn run_without_narrowing(&self, chunk: Function, setup: &str) -> String {
+        let log = self.run(chunk, &format!("{setup} jit.flush() jit.opt.start('-narrow')"));
+        self.runtime.lua().load("jit.opt.start('+narrow')").exec().unwrap();
+        log
+    }
 }
 
 fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
@@ -80,11 +85,8 @@ fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
             // Traces may size tables otherwise than the interpreter, which shows in `#` of a list with holes.
             let is_as_traced =
                 || !setup.is_empty() && actual == bench.run(bench.by_luajit(&text).unwrap(), "jit.flush()");
-            // LuaJIT's own traces may round a fraction to bits otherwise than its interpreter does.
-            let varies_in_luajit = || {
-                let setups = ["jit.flush()", ""].repeat(20);
-                setups.iter().any(|setup| bench.run(bench.by_luajit(&text).unwrap(), setup) != expected)
-            };
+            let agrees_without_narrowing =
+                || bench.run_without_narrowing(ours(&bench).unwrap(), setup) == expected;
             // With bit operators as calls, our traces start elsewhere than LuaJIT's, and so size other tables.
             let has_same_keys = || {
                 counting.run(ours(&counting).unwrap(), setup)
@@ -92,7 +94,7 @@ fn compare(seeds: impl Iterator<Item = u64>, program: fn(u64) -> String) {
             };
             let is_excused = || {
                 differs_in_name_of_string(&actual, &expected)
-                    || !setup.is_empty() && (has_same_keys() || varies_in_luajit())
+                    || !setup.is_empty() && (has_same_keys() || agrees_without_narrowing())
             };
             let agrees = actual == expected || is_as_traced() || is_modern && is_excused();
             if !agrees {
@@ -177,7 +179,9 @@ fn compare_twins(seeds: impl Iterator<Item = u64>, twins: fn(u64) -> generator::
             }
             let traced_twin = || without_names(&bench.run(bench.by_luajit(&twins.lua).unwrap(), &setup));
             let difference = actual.lines().zip(expected.lines()).find(|(ours, theirs)| ours != theirs);
-            if actual != expected && actual != traced_twin() {
+            let agrees_without_narrowing =
+                || without_names(&bench.run_without_narrowing(ours(), &setup)) == expected;
+            if actual != expected && actual != traced_twin() && !agrees_without_narrowing() {
                 // With its padding, the program in MAD is too long to print.
                 let kept = format!("{}/twin-{seed}", env!("CARGO_TARGET_TMPDIR"));
                 std::fs::write(format!("{kept}.mad"), &twins.mad).unwrap();

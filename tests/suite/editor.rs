@@ -372,3 +372,18 @@ fn users_syntax_is_read_and_names_are_followed_through_it() {
     let found = editor.change("a.mad", 1, [[3, 6], [3, 7]], "");
     assert_contains(found.iter().find(is_error).unwrap()["message"].as_str().unwrap(), &["expected `(`"]);
 }
+
+#[test]
+fn a_file_follows_its_syntax_module_and_says_when_it_is_unchecked() {
+    let module = "return { { prefix = 'twice', expand = print } }";
+    let mut editor = Editor::with(&[("word.mad", module)]);
+    let unchecked = editor.open("a.mad", "@use 'absent' print(1 +)");
+    assert_contains(
+        unchecked[0]["message"].as_str().unwrap(),
+        &["the rest of this file", "no source of `absent`"],
+    );
+    editor.open("word.mad", module);
+    assert!(editor.open("b.mad", "@use 'word' print(twice 1)").is_empty());
+    editor.change("word.mad", 1, [[0, 21], [0, 26]], "double");
+    assert_eq!(editor.diagnostics("b.mad", 0)[0]["severity"], 1);
+}

@@ -85,3 +85,20 @@ print(select(2, pcall(getfenv, 2)) == _G, getinfo(-1), select(2, pcall(getinfo, 
         Folder::with(&[("main.mad", &main), ("mod.mad", "@include 'inc.mad'"), ("inc.mad", included)]);
     folder.madc("main.mad include").prints(&folder.madc("main.mad").ok());
 }
+
+#[test]
+fn madx_in_a_mad_program_warns_once_in_a_check_and_in_a_run() {
+    let folder = Folder::with(&[
+        ("including.mad", "@include 'slip.madx'"),
+        ("embedding.mad", "@madx {\na = sin();\n}"),
+        ("slip.madx", "\na = sin();"),
+    ]);
+    for command in ["check including.mad", "including.mad", "check embedding.mad", "embedding.mad"] {
+        let stderr = folder.madc(command).stderr;
+        let warnings = Vec::from_iter(stderr.lines().filter(|line| line.contains("warning:")));
+        assert!(
+            matches!(warnings[..], [only] if only.contains(":2:") && only.contains("sin")),
+            "{command}: {stderr}"
+        );
+    }
+}

@@ -1,8 +1,6 @@
 //! The short cuts that only large MAD-X files take must change nothing.
 
-use crate::large_programs::lines;
-use crate::madx::{numbers, values};
-use crate::support::{Folder, finish, run};
+use crate::support::{Folder, finish, lines, numbers, run, values};
 
 /// Enough for several pieces.
 const COUNT: usize = 15_000;

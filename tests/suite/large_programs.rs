@@ -1,10 +1,6 @@
 //! Programs beyond what LuaJIT's own parser takes. Debug builds verify each of their dumps too.
 
-use crate::support::{Folder, JIT_MODES};
-
-pub fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
-    (1..=count).map(|n| line(n) + "\n").collect()
-}
+use crate::support::{Folder, JIT_MODES, lines};
 
 #[track_caller]
 fn prints(source: &str, expected: &str) {

@@ -2,8 +2,7 @@
 
 use madc::{Compiler, Language, Options, Source};
 
-use crate::large_programs::lines;
-use crate::support::{Folder, run};
+use crate::support::{Folder, lines, run};
 
 #[track_caller]
 fn limit(most: usize, message: &str, program: impl Fn(usize) -> String) {

@@ -2,17 +2,7 @@
 
 use crate::diagnostics::snapshot;
 use crate::encodings::variants;
-use crate::large_programs::lines;
-use crate::support::{Folder, Output, assert_contains, repository, run};
-
-pub fn numbers(text: &str) -> Vec<f64> {
-    text.lines().filter_map(|line| line.rsplit_once('=')?.1.trim_matches([' ', ';']).parse().ok()).collect()
-}
-
-#[track_caller]
-pub fn values(source: &str) -> Vec<f64> {
-    numbers(&run("t.madx", source).ok())
-}
+use crate::support::{Folder, Output, assert_contains, lines, numbers, repository, run, values};
 
 fn madx(source: &str) -> Output {
     run("t.madx", source)

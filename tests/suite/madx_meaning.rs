@@ -1,7 +1,6 @@
 //! How MAD-X's commands sort their input at run time. Results that MAD-X shares are in `tests/scripts/madx`.
 
-use crate::madx::{numbers, values};
-use crate::support::{Folder, assert_contains};
+use crate::support::{Folder, assert_contains, numbers, values};
 
 /// One line, so that a case is on line 2.
 const START: &str = "q: quadrupole, l = 1, k1 = 0.1; m: marker; \

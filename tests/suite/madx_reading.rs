@@ -1,9 +1,7 @@
 //! Input that is not plain MAD-X: what is harmless, what is a slip, and what only MAD-X mistakes.
 //! The spellings that MAD-X understands are in `tests/scripts/madx`. All values here are MAD-X's, unless noted.
 
-use crate::large_programs::lines;
-use crate::madx::numbers;
-use crate::support::{Folder, assert_contains};
+use crate::support::{Folder, assert_contains, lines, numbers};
 
 fn folder_with(statements: &str) -> Folder {
     Folder::with(&[("t.madx", &format!("x = 1; q: quadrupole, l = 1;\n{statements}\nvalue, x;\n"))])

@@ -163,6 +163,9 @@ fn several_syntax_errors_are_reported_and_cause_no_others() {
     assert_eq!(in_one("a.madx", "if (a > 1 {\n x = 1;\n} else {\n x = 2;\n}"), ["a.madx:1 error"]);
     assert_eq!(in_one("a.lua", "for i = 1, 2\n  print(i)\nend\nprint(1)"), ["a.lua:2 error"]);
     assert_eq!(in_one("a.mad", "local function f()\n  if f then\n").len(), 1);
+    let about_keywords = "local a = = 1\nfunction f(a, 1) end\nlocal b = break";
+    assert_eq!(in_one("a.lua", about_keywords), [1, 2, 3].map(|line| format!("a.lua:{line} error")));
+    assert_eq!(in_one("a.lua", "goto done\nprint(1)\n::done: :"), ["a.lua:3 error"]);
 }
 
 const RING: &str = "beam; kf = 0.3;\nqf: quadrupole, l = 1, k1 := kff;\nqd: quadrupole, l = 1, k1 := -kf;

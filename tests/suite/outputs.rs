@@ -1,9 +1,6 @@
 //! No command loses a file, or a word of its command line.
 
-use crate::support::{Folder, assert_contains};
-
-const RING: &str =
-    "q: quadrupole, l = 1, k1 = 0.1; s: line = (4*q); beam; use, period = s; print, text = ran;";
+use crate::support::{Folder, RING};
 
 #[test]
 fn an_output_is_never_an_input_a_source_a_folder_or_another_kind_of_file() {
@@ -38,38 +35,6 @@ fn a_write_protected_file_is_refused_before_the_work() {
 }
 
 #[test]
-fn what_follows_a_madx_file_is_run_too() {
-    let folder = Folder::with(&[("ring.madx", RING), ("job.madx", "twiss, betx = 1, bety = 1, mux = 30;")]);
-    folder.madc("ring.madx job.madx --plot p.svg").prints("ran\n");
-    assert_contains(&folder.text("p.svg"), &["phase advances 0."]);
-}
-
-#[cfg(unix)]
-#[test]
-fn madx_on_standard_input_runs_or_gets_a_hint() {
-    let folder = Folder::with(&[("ring.madx", RING)]);
-    let redirected =
-        folder.command(&[]).stdin(std::fs::File::open(folder.path("ring.madx")).unwrap()).output();
-    assert_eq!(redirected.unwrap().stdout, b"ran\n");
-    folder.piped("", RING).fails(&["--lang madx"]);
-}
-
-#[test]
-fn test_reports_hold_nothing_that_the_tests_print() {
-    let test =
-        "return { test = { loud = function() print '<noise' io.write 'noise' MADX:load 'ring.madx' end } }";
-    let folder = Folder::with(&[("ring.madx", RING), ("test_a.mad", test)]);
-    for (format, start) in [("junit", "<?xml"), ("tap", "TAP")] {
-        let report =
-            folder.madc(&format!("test test_a.mad --format {format}")).ends(0, &["<noise", "ran"]).stdout;
-        assert!(
-            report.starts_with(start) && !report.contains("<noise") && !report.contains("ran\n"),
-            "{report}"
-        );
-    }
-}
-
-#[test]
 fn a_depfile_names_files_from_the_working_directory() {
     let folder = Folder::with(&[("s/a.mad", "@include 'b.mad'"), ("s/b.mad", "x = 1")]);
     folder.madc("build s/a.mad -o a.ljbc --depfile a.d").ok();
@@ -97,4 +62,13 @@ fn what_was_read_leniently_does_not_mix_with_what_was_not() {
     let scan = "scan b.madx --each b.madx --set k=1,2 --collect w -o r.csv";
     folder.madc(scan).ends(0, &[]);
     folder.madc(&format!("{scan} --resume --lenient")).fails(&["other options"]);
+}
+
+#[test]
+fn an_output_that_is_not_what_it_seems_gets_a_warning() {
+    let folder = Folder::with(&[("ring.seq", RING), ("ring.str", "k = 1;")]);
+    folder.madc("build ring.seq").ok();
+    folder.madc("build ring.str").ends(0, &["ring.ljbc: warning", "held ring.seq"]);
+    folder.write("optics.madx", "twiss, betx = 1, bety = 1;");
+    folder.madc("run ring.seq optics.madx --plot a.png").ends(0, &["a.png: warning", "SVG"]);
 }

@@ -23,7 +23,7 @@ what they do. This page is [generated](architecture.md#the-table-of-commands) fr
 | `name[]`, `name$[]` | a list of numbers, or of names |
 | `name<` | a number after `=`, or a bound after `<` or `>` |
 
-Each `#` stands for a digit from 1 to 6. What is under *Refused* is an attribute of MAD-X that madc lacks: setting
+In `re##`, `#` is a digit from 1 to 6. What is under *Refused* is an attribute of MAD-X that madc lacks: setting
 it is an error, which for an element comes when its optics are computed. Some other attributes are accepted and have
 no effect, since they serve commands that madc does not have.
 "#;

@@ -1,6 +1,6 @@
 //! `madc run`, and how programs find their modules.
 
-use crate::support::{Folder, MADC, finish, repository, run};
+use crate::support::{Folder, MADC, RING, assert_contains, finish, repository, run};
 
 #[test]
 fn files_and_code_share_one_state_and_get_the_arguments() {
@@ -145,4 +145,21 @@ fn a_finalizer_may_load_during_a_load_and_as_the_state_closes() {
         print(loaded > 0)
         kept = ffi.gc(ffi.new 'int[1]', function() print(load 'return 1 .. 2' ()) end)";
     Folder::with(&[("a.lua", program)]).madc("a.lua").prints("true\n12\n");
+}
+
+#[test]
+fn what_follows_a_madx_file_is_run_too() {
+    let folder = Folder::with(&[("ring.madx", RING), ("job.madx", "twiss, betx = 1, bety = 1, mux = 30;")]);
+    folder.madc("ring.madx job.madx --plot p.svg").prints("ran\n");
+    assert_contains(&folder.text("p.svg"), &["phase advances 0."]);
+}
+
+#[cfg(unix)]
+#[test]
+fn madx_on_standard_input_runs_or_gets_a_hint() {
+    let folder = Folder::with(&[("ring.madx", RING)]);
+    let redirected =
+        folder.command(&[]).stdin(std::fs::File::open(folder.path("ring.madx")).unwrap()).output();
+    assert_eq!(redirected.unwrap().stdout, b"ran\n");
+    folder.piped("", RING).fails(&["--lang madx"]);
 }

@@ -1,10 +1,138 @@
-//! `makethin` of misaligned and shared elements, which must keep what the thick ones do.
+//! `makethin`: its slices are MAD-X's, and keep what the thick elements do.
 
+use crate::small_ring::{check, check_warned};
 use crate::support::run;
 
 fn numbers(printed: &str) -> Vec<f64> {
     let lines = printed.lines().filter_map(|line| line.strip_prefix("is "));
     lines.flat_map(str::split_whitespace).map(|word| word.parse().unwrap()).collect()
+}
+
+#[test]
+fn each_style_of_slicing() {
+    for (slices, style, rows, q1, dq2) in [
+        (3, "teapot", 467.0, 2.3194797, -2.8090923),
+        (3, "simple", 467.0, 2.324775, -2.8152881),
+        (3, "collim", 435.0, 2.3055131, -2.7905921),
+        (3, "hybrid", 467.0, 2.3194797, -2.8090923),
+        (5, "hybrid", 659.0, 2.3205038, -2.8116471),
+    ] {
+        let commands = format!(
+            "select, flag = makethin, slice = {slices}; makethin, sequence = ring, style = {style};
+            use, sequence = ring; twiss;"
+        );
+        check(&commands, &[("twiss, tablelength", rows), ("summ, q1", q1), ("summ, dq2", dq2)]);
+    }
+    check(
+        "makethin, sequence = ring; use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 227.0), ("summ, q1", 2.3787383), ("summ, dq2", -2.8653913)],
+    );
+}
+
+#[test]
+fn options_of_slicing() {
+    check(
+        "select, flag = makethin, class = sbend, slice = 2;
+        makethin, sequence = ring, makedipedge = false; use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 227.0), ("summ, q1", 2.5425156), ("summ, dq2", -2.8339649)],
+    );
+    check(
+        "select, flag = makethin, class = quadrupole, slice = 3, thick; makethin, sequence = ring;
+        use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 259.0), ("summ, q1", 2.3232061), ("summ, dq2", -2.8205792)],
+    );
+    check(
+        "select, flag = makethin, class = sbend, slice = 3, thick; makethin, sequence = ring;
+        use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 227.0), ("summ, q1", 2.3742525), ("summ, dq2", -2.4280889)],
+    );
+    check(
+        "select, flag = makethin, class = qf, slice = 2; makethin, sequence = ring, makeendmarkers;
+        use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 419.0), ("summ, q1", 2.3322163), ("summ, dq2", -2.8878382)],
+    );
+    check(
+        "select, flag = makethin, pattern = qf0, slice = 4; makethin, sequence = ring, makeconsistent;
+        use, sequence = ring; twiss;",
+        &[("twiss, tablelength", 291.0), ("summ, q1", 2.3321808), ("summ, dq2", -2.8886612)],
+    );
+}
+
+#[test]
+fn straight_slices_stand_on_the_chord() {
+    check(
+        "rb: rbend, angle = 0.1, l = 2, k1 = 0.02, k2 = 0.3, slice_straight = true;
+        s: sequence, l = 4; rb, at = 2; endsequence; select, flag = makethin, slice = 3;
+        makethin, sequence = s; use, sequence = s; twiss, betx = 1, bety = 1;",
+        &[("twiss, s$end, x", -0.00153692084), ("twiss, s$end, bety", 18.5267023)],
+    );
+}
+
+#[test]
+fn slices_of_a_wire_share_its_current() {
+    check(
+        "amps = 300; w: wire, l = 1, current := {amps, 100}, xma = {0.01, -0.02}, yma = {0.002, 0},
+            l_phy = {1, 1}, l_int = {2, 2};
+        s: sequence, l = 6; w1: w, at = 1; endsequence; select, flag = makethin, slice = 3;
+        makethin, sequence = s; save, sequence = s, file = 's.seq'; call, file = 's.seq'; amps = 200;
+        option, bborbit; use, sequence = s; twiss, betx = 1, bety = 1;",
+        &[("twiss, tablelength", 10.0), ("twiss, s$end, x", 2.1629148e-3), ("twiss, s$end, y", 5.7907929e-4)],
+    );
+}
+
+/// The numbers are those of MAD-X once it has saved the thin sequence and read it again.
+#[test]
+fn a_collimator_hands_its_current_to_wires() {
+    let sliced = |count: usize| {
+        format!(
+            "amps = 300;
+            w: wire, l = 1, current := {{amps}}, xma = {{0.01}}, yma = {{0.002}}, l_phy = {{1}}, l_int = {{2}};
+            c: collimator, l = 1, current := {{amps}}, xma = {{0.01}}, yma = {{0.002}}, l_phy = {{1}},
+                l_int = {{2}};
+            s: sequence, l = 6; w1: w, at = 1; c, at = 4; endsequence;
+            select, flag = makethin, slice = {count}; makethin, sequence = s, makeendmarkers; amps = 200;
+            option, bborbit; use, sequence = s; twiss, betx = 1, bety = 1;"
+        )
+    };
+    let warning = "collimator `c` twice";
+    check_warned(warning, &sliced(1), &[("twiss, tablelength", 12.0), ("twiss, s$end, betx", 50.285048)]);
+    check_warned(
+        warning,
+        &sliced(3),
+        &[
+            ("twiss, tablelength", 20.0),
+            ("twiss, c..1, px", 5.8407153e-4),
+            ("twiss, c_wire..1, px", 8.0901835e-4),
+            ("twiss, s$end, betx", 50.733641),
+        ],
+    );
+}
+
+#[test]
+fn slices_keep_knobs_and_apertures() {
+    check(
+        "select, flag = makethin, class = quadrupole, slice = 4; makethin, sequence = ring; kf = 0.5;
+        select, flag = twiss, column = name, s, aper_1; use, sequence = ring; twiss;",
+        &[
+            ("twiss, tablelength", 355.0),
+            ("summ, q1", 2.2422087),
+            ("summ, dq2", -2.8306534),
+            ("twiss, qf2..3, s", 20.566667),
+            ("twiss, qf2..3, aper_1", 0.03),
+        ],
+    );
+    check(
+        "select, flag = makethin, class = quadrupole, slice = 2; makethin, sequence = ring;
+        save, sequence = ring, file = 't.seq'; call, file = 't.seq'; kf = 0.5; use, sequence = ring;
+        twiss;",
+        &[("twiss, tablelength", 291.0), ("summ, q1", 2.2419584), ("summ, dq2", -2.8298891)],
+    );
+    check(
+        "select, flag = makethin, class = quadrupole, slice = 2; makethin, sequence = ring;
+        use, sequence = ring; twiss; select, flag = error, class = multipole;
+        ealign, dx := 1e-4 * gauss(); twiss; correct, mode = svd; twiss;",
+        &[("summ, xcorms", 1.4603734e-5), ("twiss, ma3, x", -1.3116541e-5)],
+    );
 }
 
 #[test]

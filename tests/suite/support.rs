@@ -9,6 +9,10 @@ pub const MADC: &str = env!("CARGO_BIN_EXE_madc");
 /// Faults in bytecode often show in only one of the interpreter and the trace compiler.
 pub const JIT_MODES: [&str; 2] = ["jit.off()", "jit.opt.start('hotloop=1', 'hotexit=1')"];
 
+/// A MAD-X ring, for tests in which any will do.
+pub const RING: &str =
+    "q: quadrupole, l = 1, k1 = 0.1; s: line = (4*q); beam; use, period = s; print, text = ran;";
+
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -126,4 +130,18 @@ impl Output {
     pub fn fails(self, on_stderr: &[&str]) -> Self {
         self.ends(1, on_stderr)
     }
+}
+
+pub fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).map(|n| line(n) + "\n").collect()
+}
+
+/// What MAD-X's `value` has printed.
+pub fn numbers(text: &str) -> Vec<f64> {
+    text.lines().filter_map(|line| line.rsplit_once('=')?.1.trim_matches([' ', ';']).parse().ok()).collect()
+}
+
+#[track_caller]
+pub fn values(source: &str) -> Vec<f64> {
+    numbers(&run("t.madx", source).ok())
 }

@@ -1,6 +1,6 @@
 //! `madc test`.
 
-use crate::support::{Folder, assert_contains, repository};
+use crate::support::{Folder, RING, assert_contains, repository};
 
 const OPTICS: &str = r#"local M = { test = {} }
 function M.test:setUp() self.n = 2 end
@@ -116,4 +116,19 @@ fn strictness_warns_of_undeclared_globals_until_it_is_lifted() {
     let output = Folder::with(&[("a.mad", script)]).madc("a.mad").ends(0, &[]);
     assert_eq!(output.stderr, "warning: a.mad:2: attempt to read undeclared global variable: lenght\n");
     assert_eq!(output.stdout, "nil\nnil\ndone\n");
+}
+
+#[test]
+fn test_reports_hold_nothing_that_the_tests_print() {
+    let test =
+        "return { test = { loud = function() print '<noise' io.write 'noise' MADX:load 'ring.madx' end } }";
+    let folder = Folder::with(&[("ring.madx", RING), ("test_a.mad", test)]);
+    for (format, start) in [("junit", "<?xml"), ("tap", "TAP")] {
+        let report =
+            folder.madc(&format!("test test_a.mad --format {format}")).ends(0, &["<noise", "ran"]).stdout;
+        assert!(
+            report.starts_with(start) && !report.contains("<noise") && !report.contains("ran\n"),
+            "{report}"
+        );
+    }
 }

@@ -1,6 +1,6 @@
 //! `@use`, and the modules in `examples/syntax`.
 
-use crate::support::{Folder, JIT_MODES, Output, assert_contains, repository};
+use crate::support::{Folder, JIT_MODES, Output, assert_contains, finish, repository};
 
 const OPERATORS: &str = r#"
 local joined = \left, right, sign @quote("(" .. @splice(left) .. @splice(sign) .. @splice(right) .. ")")
@@ -284,4 +284,167 @@ fn a_variable_that_syntax_hides_is_warned_of() {
 #[test]
 fn a_pattern_binds_a_name_once() {
     run("match", "match {} case { x, { x } } then end").fails(&["main.mad:1:", "has `x` twice"]);
+}
+
+#[test]
+fn a_quoted_form_sees_what_is_spliced_into_it() {
+    let module = r#"@use "try" @use "match" @use "units"
+        return {
+          { statement = "safely body:block end", expand = \form @quote do
+              local error = "own"
+              try @splice(form.body) catch (e) print(error, e) end
+          end },
+          { statement = "when value:expression is pattern:expression then body:block end", expand = \form @quote do
+              match @splice(form.value) case @splice(form.pattern) then @splice(form.body) else end
+          end },
+          { prefix = "small", expand = \value @quote(@splice(value) mm) },
+        }"#;
+    let program = r#"@use "lib.safely"
+        local function f(...) safely return 1, ... end return 0 end
+        print(f(2))
+        for round = 1, 3 do safely if round == 2 then break end print(round) end end
+        local e, error = "user's", error
+        safely local type in _G error(e .. " " .. type(e), 0) end
+        when { 1, 2 } is { _, e } then print(e, small 3) end
+        safely goto out end print "skipped" ::out::"#;
+    let folder = Folder::with(&[("lib/safely.mad", module), ("main.mad", program)]);
+    for name in ["try.mad", "match.mad", "units.mad", "enclosing.mad"] {
+        folder
+            .write(&format!("lib/{name}"), std::fs::read(repository("examples/syntax").join(name)).unwrap());
+    }
+    folder.madc("main.mad").prints("1\t2\n1\nown\tuser's string\n2\t0.003\n");
+    let macro_ = "@meta do function guarded(code) return @quote do try @splice(code) finally print 'last' end end end end
+        local function f() @splice(guarded(@quote do return 1 end)) return 0 end print(f())";
+    run("try", macro_).prints("last\n1\n");
+}
+
+#[test]
+fn try_tells_an_inner_label_from_an_outer_one_of_its_name() {
+    let program = "for i = 1, 2 do
+        try for j = 1, 2 do goto next print 'inner' ::next:: end goto next finally print(i) end
+        print 'outer' ::next:: end";
+    run("try", program).prints("1\n2\n");
+}
+
+#[test]
+fn a_module_is_found_from_the_root_of_its_program() {
+    let folder = Folder::with(&[
+        ("app/main.mad", "require 'pkg.user'"),
+        ("app/pkg/user.mad", "@use 'pkg.signs' print(root 9)"),
+        ("app/pkg/signs.mad", OPERATORS),
+    ]);
+    folder.madc("app/main.mad").prints("3\n");
+    folder.madc("check --allow-meta app").ok();
+    folder.madc("check app").ends(0, &["what this module's syntax generates"]);
+    folder.madc("check app/pkg/user.mad").ends(0, &["no source of `pkg.signs` is nearby"]);
+    folder.madc("bundle app/main.mad -o all.ljbc").ok();
+    folder.madc("all.ljbc").prints("3\n");
+    folder.madc("build app -o built").ok();
+    folder.madc("built/main.ljbc").prints("3\n");
+}
+
+#[test]
+fn a_build_follows_the_module_that_is_found_now() {
+    let module = |value: u8| format!("return {{ {{ expression = 'answer', expand = \\form {value} }} }}");
+    let folder = Folder::with(&[("one/words.mad", &module(1)), ("two/words.mad", &module(2))]);
+    folder.write("main.mad", "@use 'words' print(answer)");
+    for (path, printed) in [("one", "1\n"), ("two", "2\n")] {
+        finish(folder.command(&["build", "main.mad"]).env("MAD_PATH", path), "").ok();
+        folder.madc("main.ljbc").prints(printed);
+    }
+}
+
+#[test]
+fn an_optional_part_may_be_a_list() {
+    let module =
+        "return { { expression = 'count ( [ items:expressions ] )', expand = \\form #(form.items or {}) } }";
+    let folder =
+        Folder::with(&[("count.mad", module), ("main.mad", "@use 'count' print(count(), count(a, b))")]);
+    folder.madc("main.mad").prints("0\t2\n");
+}
+
+#[test]
+fn slips_around_forms_are_named() {
+    run("operators", "local function root() end").ends(0, &["warning", "`root`"]);
+    run("comprehension", "print(list [x\nfor x = 1, 2\nfor y in nil])").fails(&["main.mad:3:"]);
+    run("try", &format!("try print(1{}) finally end", " + v".repeat(5000))).fails(&["more than 1000 deep"]);
+    run("operators", &format!("print(1{})", " |> f".repeat(5000))).fails(&["more than 1000 deep"]);
+    let folder = folder();
+    folder.write("main.mad", "@use 'match' match 1 case bound then print(bound) end print(unbound)");
+    let report = folder.madc("check --allow-meta main.mad").ends(0, &["`unbound` is read"]).stderr;
+    assert!(!report.contains("`bound` is read"), "{report}");
+    folder.write(
+        "holes.mad",
+        "return { { prefix = 'a', expand = print }, nil, { prefix = 'b', expand = print } }",
+    );
+    folder.write("main.mad", "@use 'holes'");
+    folder.madc("main.mad").fails(&["definition 2 of `holes`"]);
+}
+
+#[test]
+fn a_quoted_form_keeps_the_names_of_its_quote_and_of_its_splices_apart() {
+    let folder = folder();
+    let copying = r#"return { { statement = "raise n:expression", expand = \form ({
+        kind = "Assign", targets = { { kind = "Name", name = form.n.name } }, values = { @quote(2) } }) } }"#;
+    folder.write("copying.mad", copying);
+    let module = r#"@use "copying" @use "try" @use "match"
+        return {
+          { statement = "bump n:expression", expand = \form @quote do local x = 100 raise @splice(form.n) print(x) end },
+          { statement = "guarded b:block end", expand = \form @quote do try do @splice(form.b) end ::done:: finally end end },
+          { statement = "second p:expression", expand = \form @quote do
+              match { 1, 2, nil } case { x, @splice(form.p), ... } then print(x) end
+          end },
+        }"#;
+    folder.write("outer.mad", module);
+    folder.write(
+        "main.mad",
+        "@use 'outer' local x = 1 bump x; print(x) second x; guarded goto done end print 'skipped' ::done::",
+    );
+    folder.madc("main.mad").prints("100\n2\n1\n");
+}
+
+#[test]
+fn a_quoted_form_is_expanded_by_its_own_module_wherever_it_goes() {
+    let inner = |text: &str| format!("return {{ {{ prefix = 'who', expand = \\value '{text}' }} }}");
+    let folder = Folder::with(&[
+        ("inner.mad", &inner("top")),
+        ("pkg/inner.mad", &inner("pkg")),
+        (
+            "pkg/outer.mad",
+            "@use 'inner' return { { prefix = 'ask', expand = \\value @quote(who @splice(value)) } }",
+        ),
+        ("main.mad", "@use 'inner' @use 'pkg.outer' print(who 1, ask 1)"),
+        ("late.mad", "@use 'inner' print(require 'mad.compiler'.compile(@quote(who @splice(1)))())"),
+    ]);
+    folder.madc("main.mad").prints("top\tpkg\n");
+    folder.madc("bundle late.mad -o all.ljbc").ends(0, &["needs madc"]);
+    folder.remove("inner.mad");
+    folder.madc("all.ljbc").prints("top\n");
+}
+
+#[test]
+fn each_tree_of_a_build_has_its_own_modules() {
+    let module = |text: &str| format!("return {{ {{ expression = 'home', expand = \\form '{text}' }} }}");
+    let folder = Folder::with(&[("a/words.mad", &module("a")), ("b/words.mad", &module("b"))]);
+    folder.write("b/sub/user.mad", "@use 'words' print(home)");
+    folder.madc("build a b").ok();
+    folder.madc("b/sub/user.ljbc").prints("b\n");
+}
+
+#[test]
+fn quoted_forms_keep_apart_the_names_of_three_levels() {
+    let folder = folder();
+    let naming = r#"return { { statement = "naming v:expression do body:block end", expand = \form ({
+        kind = "Do", body = { { kind = "Local", names = { { kind = "Name", name = "it" } }, values = { form.v } },
+          { kind = "Do", body = form.body } } }) } }"#;
+    let wrapping = |used: &str, word: &str, code: &str| {
+        format!(
+            "@use '{used}' return {{ {{ statement = '{word} b:block end', expand = \\form @quote do {code} end }} }}"
+        )
+    };
+    folder.write("naming.mad", naming);
+    folder.write("inner.mad", wrapping("naming", "inner", "naming 1 do print(it) @splice(form.b) end"));
+    folder.write("outer.mad", wrapping("inner", "outer", "local it = 2 inner print(it) @splice(form.b) end"));
+    folder.write("main.mad", "@use 'outer' local it = 3 outer print(it) end");
+    folder.madc("main.mad").prints("1\n2\n3\n");
 }

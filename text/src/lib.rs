@@ -16,6 +16,15 @@ pub fn line_end_length(text: &[u8]) -> usize {
     }
 }
 
+/// Appends `text`, with `\n` for each of its line ends.
+pub fn push_with_plain_line_ends(mut text: &[u8], out: &mut Vec<u8>) {
+    while let Some(&byte) = text.first() {
+        let line_end = line_end_length(text);
+        out.push(if line_end > 0 { b'\n' } else { byte });
+        text = &text[line_end.max(1)..];
+    }
+}
+
 /// A decimal number, whose exponent may be written with Fortran's `d`.
 pub fn parse_decimal(text: &str) -> Option<f64> {
     text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).ok()

@@ -15,7 +15,7 @@ pub const CHANGE_THE_GLOBALS: [&[u8]; 3] = [b"setfenv", b"module", b"_ENV"];
 const ADD_TO_THE_GLOBALS: [&[u8]; 3] = [b"open_env", b"export", b"import"];
 
 pub fn index(text: &[u8], language: Language, syntax: &Syntax<'_>) -> Attempt<Index, ()> {
-    let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
+    let dialect = Dialect::of(language);
     let mut tree = Tree::default();
     tree.spans = Some(Vec::new());
     let input = Input { text, start: 0, dialect };
@@ -295,7 +295,7 @@ impl Reader<'_> {
 
     /// Only its expansion would tell what it declares and sets. Its names are taken for locals of all its parts.
     fn form(&mut self, form: &Form, span: Span) {
-        self.index.hides_globals = true;
+        self.index.forms.push(span);
         self.scoped(List::EMPTY, span.end, |own| {
             for (_, part) in &form.parts {
                 if let Part::Name(binder) = *part {

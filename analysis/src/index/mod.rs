@@ -154,6 +154,8 @@ pub struct Index {
     /// It sets names of MAD-X, or globals, that cannot be seen.
     pub hides_madx_names: bool,
     pub hides_globals: bool,
+    /// Of users' syntax, which may declare any name that it holds.
+    pub forms: Vec<Span>,
     pub has_errors: bool,
 }
 

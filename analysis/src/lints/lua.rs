@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use madc_grammar::source::{Span, readable};
+use madc_grammar::source::{Pos, Span, readable};
 use rustc_hash::FxHashSet;
 
 use super::known::Names;
 use super::{Finding, Lint, guess, spelling};
-use crate::index::{LoadKind, Owner, Role, Space};
+use crate::index::{Index, LoadKind, Owner, Role, Space};
 use crate::{Document, Project, Workspace};
 
 type Slip = (Lint, Span, String);
@@ -37,6 +37,17 @@ fn names_set(documents: &[Rc<Document>], is_wanted: fn(Space) -> bool) -> Names<
     names
 }
 
+fn names_in_forms(index: &Index) -> impl Iterator<Item = &[u8]> {
+    let mut outermost = index.forms.clone();
+    outermost.sort_by_key(|form| form.start);
+    outermost.dedup_by(|later, earlier| later.end <= earlier.end);
+    let is_in_form = move |at: Pos| {
+        let begun = &outermost[..outermost.partition_point(|form| form.start <= at)];
+        begun.last().is_some_and(|form| at < form.end)
+    };
+    index.occurrences.iter().filter(move |each| is_in_form(each.span.start)).map(|each| index.name(each))
+}
+
 fn missing_files(workspace: &Workspace<'_>, project: &Project) -> Vec<Slip> {
     let (document, mut found) = (&project.documents[0], Vec::new());
     for (load, target) in document.index.loads.iter().zip(&project.targets[0]) {
@@ -58,6 +69,7 @@ fn unset_globals(
     let index = &document.index;
     let standard = workspace.host.members("_G").unwrap_or_default();
     let mut set = names_set(&project.documents, |space| space == Space::Global);
+    set.extend(project.documents.iter().flat_map(|each| names_in_forms(&each.index)));
     set.extend(standard.0.iter().map(String::as_bytes));
 
     let mut told = FxHashSet::default();
@@ -72,6 +84,7 @@ fn unset_globals(
     if sharers.iter().any(|other| other.index.hides_globals) {
         return Vec::new();
     }
+    set.extend(sharers.iter().flat_map(|each| names_in_forms(&each.index)));
     set.extend(names_set(&sharers, |space| matches!(space, Space::Global | Space::Local(_))));
 
     let mut found = Vec::new();

@@ -3,7 +3,7 @@
 
 use madc_bytecode::{Instruction, Op, Reg};
 
-use super::{Emitter, Result, Value, limits};
+use super::{Emitter, Result, Value, errors};
 use madc_grammar::source::Pos;
 use madc_grammar::tree::{Expr, ExprId, ExprKind};
 
@@ -31,7 +31,7 @@ impl Emitter<'_> {
             });
         }
         if !self.f.signature.vararg {
-            return Err(limits::misplaced_vararg(at));
+            return Err(errors::misplaced_vararg(at));
         }
         let base = self.make_room(1, at)?;
         self.abc(Op::VArg, base, results.operand(), self.f.signature.parameters, at);

@@ -4,7 +4,7 @@ use madc_bytecode::{Label, Op, Reg};
 
 use super::calls::Results;
 use super::conditions::Exit;
-use super::{Emitter, Result, Value, limits};
+use super::{Emitter, Result, Value, errors};
 use madc_grammar::source::Pos;
 use madc_grammar::tree::{ExprId, ExprKind, List};
 
@@ -36,7 +36,7 @@ impl Emitter<'_> {
 
     /// For a `?.`, whose value is in a register that is in use.
     pub(super) fn leave_chain_if_nil(&mut self, value: Reg, at: Pos) -> Result {
-        let exit = self.f.jumps.chain_exit.ok_or_else(|| limits::optional_outside_chain(at))?;
+        let exit = self.f.jumps.chain_exit.ok_or_else(|| errors::optional_outside_chain(at))?;
         self.ad(Op::IsEqP, value, NIL, at);
         self.f.code.branch(Op::Jmp, self.top(), exit, at);
         Ok(())

@@ -9,7 +9,7 @@ use super::scopes::{LocalId, Upvalue};
 use super::spilling::Store;
 use super::{Emitter, Result, limits};
 use madc_grammar::source::Pos;
-use madc_grammar::tree::{BlockId, Body, Function, FunctionId, List, Parameters};
+use madc_grammar::tree::{BlockId, Body, Function, FunctionId, Parameters};
 
 #[derive(Default)]
 pub struct FunctionState {
@@ -43,8 +43,8 @@ pub struct FunctionState {
 
 impl Emitter<'_> {
     pub(super) fn main_function(&mut self, chunk: BlockId) -> Result {
-        let last_token = self.tree.body(chunk).last().map_or(0, |last| last.span.last());
-        let parameters = Parameters { names: List::EMPTY, vararg: true };
+        let last_token = self.tree.last_token(chunk).unwrap_or(0);
+        let parameters = Parameters::VARARG;
         self.function_body(Function { parameters, body: Body::Block(chunk), start: 0 }, last_token)?;
         self.f.signature.last_line = self.lines.line(self.tree[chunk].exit);
         // LuaJIT knows a main chunk by this.

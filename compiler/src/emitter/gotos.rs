@@ -9,7 +9,7 @@ use madc_bytecode::{Instruction, Label, Op, Reg};
 use rustc_hash::FxHashMap;
 
 use super::scopes::LocalId;
-use super::{Emitter, Result, limits};
+use super::{Emitter, Result, errors};
 use madc_grammar::source::{Pos, Span};
 use madc_grammar::tree::{BlockId, StmtKind, Symbol};
 
@@ -24,7 +24,7 @@ pub struct Jumps {
     /// The labels of the open blocks, outer ones first.
     labels: Vec<NamedLabel>,
     visible: FxHashMap<Symbol, usize>,
-    exits: Vec<Exit>,
+    exits: Vec<EarlyExit>,
 }
 
 /// A place in a block, which jumps from within that block aim at.
@@ -56,7 +56,7 @@ struct NamedLabel {
     is_trailing: bool,
 }
 
-struct Exit {
+struct EarlyExit {
     pc: u32,
     innermost: Option<LocalId>,
     /// The first register that a jump leaves. A return has none: it leaves all.
@@ -94,7 +94,7 @@ impl Emitter<'_> {
         let (place, jumps) = (self.destination(), &mut self.f.jumps);
         let shadows = jumps.visible.insert(name, jumps.labels.len());
         if let Some(twin) = shadows.filter(|&index| index >= outer) {
-            return Err(limits::duplicate_label(&self.tree.symbols[name], span, jumps.labels[twin].span));
+            return Err(errors::duplicate_label(&self.tree.symbols[name], span, jumps.labels[twin].span));
         }
         jumps.labels.push(NamedLabel { name, span, place, shadows, locals: None, is_trailing: false });
         Ok(())
@@ -132,7 +132,7 @@ impl Emitter<'_> {
         let spilled = members.find(|member| member.index() >= declared);
         let Some(skipped) = spilled.or(self.f.active.get(usize::from(kept))) else { return Ok(()) };
         let skipped = &self.b.locals[skipped.index()];
-        Err(limits::jump_into_scope(keyword, &self.tree.symbols[skipped.name], skipped.declared, span))
+        Err(errors::jump_into_scope(keyword, &self.tree.symbols[skipped.name], skipped.declared, span))
     }
 
     pub(super) fn label(&mut self, name: Symbol) -> Result {
@@ -148,7 +148,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn goto(&mut self, name: Symbol, span: Span) -> Result {
-        let unknown = || limits::unknown_label(&self.tree.symbols[name], span);
+        let unknown = || errors::unknown_label(&self.tree.symbols[name], span);
         let index = *self.f.jumps.visible.get(&name).ok_or_else(unknown)?;
         let NamedLabel { mut place, locals, .. } = self.f.jumps.labels[index];
         let in_its_block = self.note_jump(&mut place, span);
@@ -165,13 +165,13 @@ impl Emitter<'_> {
 
     pub(super) fn break_loop(&mut self, span: Span) -> Result {
         let (exit, first_owned) =
-            self.f.jumps.loop_exit.ok_or_else(|| limits::outside_loop("break", span))?;
+            self.f.jumps.loop_exit.ok_or_else(|| errors::outside_loop("break", span))?;
         self.jump_out(exit, first_owned, span.last());
         Ok(())
     }
 
     pub(super) fn continue_loop(&mut self, span: Span) -> Result {
-        let mut place = self.f.jumps.round_end.ok_or_else(|| limits::outside_loop("continue", span))?;
+        let mut place = self.f.jumps.round_end.ok_or_else(|| errors::outside_loop("continue", span))?;
         let kept = self.note_jump(&mut place, span);
         self.f.jumps.round_end = Some(place);
         self.jump_out(place.label, Reg(kept), span.last());
@@ -185,7 +185,7 @@ impl Emitter<'_> {
 
     fn note_exit(&mut self, leaves_from: Option<Reg>) {
         let f = &mut *self.f;
-        f.jumps.exits.push(Exit { pc: f.code.pc(), innermost: f.active.last().copied(), leaves_from });
+        f.jumps.exits.push(EarlyExit { pc: f.code.pc(), innermost: f.active.last().copied(), leaves_from });
     }
 
     /// Emits a return or a tail call.

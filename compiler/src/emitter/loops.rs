@@ -38,11 +38,7 @@ impl Emitter<'_> {
             this.branch(condition, false, Exit::To(exit))?;
             this.f.code.branch(Op::Loop, this.top(), exit, entry);
             this.round(|this| this.block(body))?;
-            this.f.code.continue_at(
-                this.top(),
-                start,
-                this.tree.body(body).last().map_or(end, |last| last.span.last()),
-            );
+            this.f.code.continue_at(this.top(), start, this.tree.last_token(body).unwrap_or(end));
             Ok(())
         })
     }
@@ -76,7 +72,7 @@ impl Emitter<'_> {
             this.enter_scope();
             this.declare_given(names, block.entry)?;
             this.block_in_current_scope(body, true)?;
-            this.close_scope(this.tree.body(body).last().map_or(block.exit, |last| last.span.last()));
+            this.close_scope(this.tree.last_token(body).unwrap_or(block.exit));
             Ok(())
         })?;
         Ok((pc, start))
@@ -162,6 +158,7 @@ impl Emitter<'_> {
             ExprKind::Call { callee, .. } => callee,
             _ => iterator,
         };
-        matches!(self.tree[function].kind, ExprKind::Name(name) | ExprKind::Global(name) if matches!(&self.tree.symbols[name], b"pairs" | b"next"))
+        let (ExprKind::Name(name) | ExprKind::Global(name)) = self.tree[function].kind else { return false };
+        matches!(&self.tree.symbols[name], b"pairs" | b"next")
     }
 }

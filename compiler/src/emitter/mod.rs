@@ -12,6 +12,7 @@ mod choices;
 mod concatenation;
 mod conditions;
 mod constants;
+mod errors;
 mod expressions;
 mod functions;
 mod gotos;

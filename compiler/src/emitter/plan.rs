@@ -67,7 +67,7 @@ struct Count {
 
 fn count(tree: &Tree, block: BlockId) -> Count {
     const LOOP_STATE: usize = 3;
-    let peak = |block| crate::inspect::deeper(|| count(tree, block).peak);
+    let peak = |block| crate::stack::deeper(|| count(tree, block).peak);
     let mut total = Count::default();
     for statement in tree.body(block) {
         let (declared, inner) = match statement.kind {
@@ -76,7 +76,7 @@ fn count(tree: &Tree, block: BlockId) -> Count {
             }
             StmtKind::LocalFunction { .. } => (1, 0),
             StmtKind::Splice(body) => {
-                let spliced = crate::inspect::deeper(|| count(tree, body));
+                let spliced = crate::stack::deeper(|| count(tree, body));
                 (spliced.at_end, spliced.peak)
             }
             StmtKind::Do(body) | StmtKind::While { body, .. } | StmtKind::Repeat { body, .. } => {

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use madc_bytecode::{Capture, Instruction, LocalName, Op, Reg};
 
 use super::spilling::Slot;
-use super::{Emitter, Result, limits};
+use super::{Emitter, Result, errors, limits};
 use madc_grammar::source::Pos;
 use madc_grammar::tree::{Binder, Symbol};
 
@@ -152,7 +152,7 @@ impl Emitter<'_> {
     fn refuse_const(&self, local: LocalId, change: &str, at: Pos) -> Result {
         let local = &self.b.locals[local.index()];
         if local.is_const {
-            return Err(limits::changed_const(change, &self.tree.symbols[local.name], local.declared, at));
+            return Err(errors::changed_const(change, &self.tree.symbols[local.name], local.declared, at));
         }
         Ok(())
     }

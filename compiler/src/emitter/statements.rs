@@ -12,7 +12,7 @@ impl Emitter<'_> {
     pub(super) fn block(&mut self, block: BlockId) -> Result {
         self.enter_scope();
         self.block_in_current_scope(block, true)?;
-        self.close_scope(self.tree.body(block).last().map_or(self.tree[block].exit, |last| last.span.last()));
+        self.close_scope(self.tree.last_token(block).unwrap_or(self.tree[block].exit));
         Ok(())
     }
 
@@ -124,11 +124,7 @@ impl Emitter<'_> {
             self.branch(arm.condition, false, Exit::To(next))?;
             self.block(arm.body)?;
             if index + 1 < arms.len() || otherwise.is_some() {
-                let at = self
-                    .tree
-                    .body(arm.body)
-                    .last()
-                    .map_or(self.tree[arm.condition].at, |last| last.span.last());
+                let at = self.tree.last_token(arm.body).unwrap_or(self.tree[arm.condition].at);
                 self.f.code.continue_at(self.top(), end, at);
             }
             self.f.code.land(next);

@@ -166,12 +166,13 @@ fn lattice(unit: &mut Unit<'_>, start: Pos, length: usize) -> Result<StmtKind, P
     let bytes = written.get(opening..opening + length);
     let bytes =
         bytes.ok_or_else(|| Problem::error(Span::at(start), "the text of `@madx` cannot be changed"))?;
+    unit.madx_texts.push(Span::new(start, start + (opening + length) as Pos));
     let block = crate::lowering::madx::compile(
         madc_grammar::syntax::madx::Text { bytes, start: start + opening as Pos },
         &unit.sources,
         &mut Default::default(),
         unit.tree,
-        crate::lowering::madx::Reading { tolerance: unit.tolerance, warnings: &mut Vec::new() },
+        crate::lowering::madx::Reading { tolerance: unit.tolerance, warnings: &mut unit.warnings },
         &mut Default::default(),
     )?;
     Ok(crate::lowering::madx::embedded(unit.tree.at(start), block))

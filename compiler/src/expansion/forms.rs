@@ -14,15 +14,33 @@ pub fn holds(node: &Node, kind: &str) -> bool {
     node.kind == kind || inner.any(|node| deeper(|| holds(node, kind)))
 }
 
+/// The host's stack holds a tree of this depth, and some deeper ones.
+const SAFE_DEPTH: usize = 1000;
+
+fn depth(node: &Node) -> usize {
+    let inner = node.fields.iter().flat_map(|(_, value)| value.nodes());
+    1 + inner.map(|node| deeper(|| depth(node))).max().unwrap_or(0)
+}
+
 /// Gives `node`, which is written at `span`, without any form.
 pub fn expand(unit: &mut Unit<'_>, node: Node, span: Span) -> Result<Node, Problem> {
     if holds(&node, "Include") {
         forget_includes(unit, span);
     }
     let file = unit.sources.file_at(span.start).name.clone();
+    let is_deep = depth(&node) > SAFE_DEPTH;
+    let problem = |at: Pos, message: &str| {
+        if is_deep && ["stack overflow", "out of Lua stack"].iter().any(|words| message.contains(words)) {
+            let message =
+                format!("a module's syntax holds code that is more than {SAFE_DEPTH} deep, chains included");
+            return Problem::error(Span::at(span.start), message)
+                .hint("move parts of it into local variables");
+        }
+        Problem::error(Span::at(at), message)
+    };
     let request = Node::new("Forms", None).with("value", node);
     let answer = unit.host().and_then(|host| host.generate(request, &file));
-    let answer = answer.map_err(|error| Problem::error(Span::at(span.start), error.message))?;
+    let answer = answer.map_err(|error| problem(span.start, &error.message))?;
     if answer.kind != "Failure" {
         return Ok(answer);
     }
@@ -32,7 +50,7 @@ pub fn expand(unit: &mut Unit<'_>, node: Node, span: Span) -> Result<Node, Probl
     let on_line = number("on_line").and_then(|line| unit.sources.line_start(line.checked_add(line_offset)?));
     let at = on_line.or(number("anchor")).unwrap_or(span.start).clamp(span.start, span.last());
     let Some(Value::Text(message)) = answer.get("message") else { unreachable!("a failure has its message") };
-    Err(Problem::error(Span::at(at), readable(message)))
+    Err(problem(at, &readable(message)))
 }
 
 /// What is generated has copies of them.

@@ -1,5 +1,5 @@
-//! Reads a source and all that it brings in: included files, compile-time code, users' syntax, and embedded languages. What is
-//! left is one tree, whose sugar lowering can remove without a look at anything else.
+//! Reads a source and all that it brings in: included files, compile-time code, users' syntax, and embedded
+//! languages. What is left is one tree, whose sugar lowering can remove without a look at anything else.
 
 mod directives;
 mod forms;

@@ -1,6 +1,6 @@
 //! `@use "module"`: finds out what syntax the module defines.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Unit;
 use crate::Language;
@@ -12,18 +12,27 @@ use madc_grammar::syntax::lua::extension::{self, Definition, Module, Setting};
 
 /// Where no code may run, this gives nothing for a module whose definitions cannot be read off its text.
 pub fn load(unit: &mut Unit<'_>, name: &str, span: Span) -> Result<Option<Module>, Problem> {
-    let definitions =
-        if unit.options.run_meta { Some(run(unit, name, span)?) } else { read(unit, name, span) };
-    if !unit.options.run_meta {
+    let definitions = if unit.options.run_meta {
+        Some(run(unit, name, span)?)
+    } else {
+        let source = find_source(unit, name, span);
+        let is_found = source.is_some();
+        let definitions =
+            source.and_then(|(bytes, dialect)| extension::declared(&decode(bytes.into()).ok()?, dialect));
         let part = if definitions.is_some() {
             "what this module's syntax generates"
         } else {
             "the rest of this file"
         };
         let message = format!("{part} is left unchecked, as it needs compile-time code to run");
-        unit.warnings
-            .push(Problem::warning(span, message).hint("if you trust the file, pass `--allow-meta`"));
-    }
+        unit.warnings.push(Problem::warning(span, message).hint(match is_found {
+            true => "if you trust the file, pass `--allow-meta`".into(),
+            false => {
+                format!("no source of `{name}` is nearby; `--allow-meta` looks for it as `require` does")
+            }
+        }));
+        definitions
+    };
     let checked = |definitions: Vec<Definition>| Module::new(name, &definitions);
     definitions.map(checked).transpose().map_err(|cause| Problem::error(span, cause))
 }
@@ -43,15 +52,17 @@ fn run(unit: &mut Unit<'_>, name: &str, span: Span) -> Result<Vec<Definition>, P
     Ok(definitions.map(|node| node.fields.iter().filter_map(setting).collect()).collect())
 }
 
-/// Looks beside the file with the `@use`, beside the main file, and in the working directory.
-fn read(unit: &Unit<'_>, name: &str, span: Span) -> Option<Vec<Definition>> {
+/// Looks beside the file with the `@use`, beside the main file, in the program's roots, and in the working directory.
+fn find_source(unit: &Unit<'_>, name: &str, span: Span) -> Option<(Vec<u8>, Dialect)> {
     let files = [unit.sources.file_at(span.start), &unit.sources.files()[0]];
-    let folders = files.into_iter().filter_map(|file| file.path.as_deref()?.parent()).chain([Path::new("")]);
+    let beside = files.into_iter().filter_map(|file| file.path.as_deref()?.parent());
+    let holds_main = |root: &&Path| files[1].path.as_deref().is_none_or(|main| main.starts_with(root));
+    let roots = unit.options.module_folders.iter().map(PathBuf::as_path).filter(holds_main);
+    let folders = beside.chain(roots).chain([Path::new("")]);
     let stem = name.replace('.', "/");
     let names = [".mad", ".lua", "/init.mad", "/init.lua"].map(|ending| format!("{stem}{ending}"));
     let mut paths = folders.flat_map(|folder| names.iter().map(|name| folder.join(name)));
     let (bytes, language) =
         paths.find_map(|path| Some((unit.files.read(&path).ok()?, Language::of_path(&path))))?;
-    let dialect = if language == Some(Language::Lua) { Dialect::Lua } else { Dialect::Mad };
-    extension::declared(&decode(bytes.into()).ok()?, dialect)
+    Some((bytes, language.map_or(Dialect::Mad, Dialect::of)))
 }

@@ -10,7 +10,7 @@ use crate::driver::Stopwatch;
 use crate::inspect::{Import, Node};
 use crate::{Failure, Language, Options, Source, SourceNote, lowering};
 use madc_grammar::diagnostic::{Diagnostic, Problem};
-use madc_grammar::source::{Disk, Files, SourceFile, SourceMap, Span};
+use madc_grammar::source::{Disk, Files, Pos, SourceFile, SourceMap, Span};
 use madc_grammar::syntax;
 use madc_grammar::syntax::lua::extension::{self, Module};
 use madc_grammar::syntax::lua::{self, Dialect};
@@ -45,6 +45,8 @@ pub struct Unit<'a> {
     start_host: StartHost,
     pub(crate) conversation: Conversation,
     pub warnings: Vec<Problem>,
+    /// The files and blocks that are in MAD-X.
+    pub madx_texts: Vec<Span>,
     pub tolerance: Tolerance,
     pub(crate) parsing: Duration,
     pub(crate) clock: Stopwatch,
@@ -79,6 +81,7 @@ impl<'a> Unit<'a> {
             start_host,
             conversation: Conversation::default(),
             warnings: Vec::new(),
+            madx_texts: Vec::new(),
             // What is typed can be typed again, and the prompt needs the errors to tell where an entry ends.
             tolerance: Tolerance { lenient: options.lenient && !source.is_typed, strict: options.strict },
             parsing,
@@ -178,6 +181,7 @@ impl<'a> Unit<'a> {
             Language::Lua => Dialect::Lua,
             Language::Mad => Dialect::Mad,
             Language::MadX => {
+                self.madx_texts.push(Span::new(file.start, file.start + file.text.len() as Pos));
                 return lowering::madx::compile(
                     syntax::madx::Text { bytes: &file.text, start: file.start },
                     &self.sources,
@@ -215,6 +219,12 @@ impl<'a> Unit<'a> {
         let (text, start) = (text.to_vec(), *start);
         let input = lua::Input { text: &text, start, dialect: Dialect::Mad };
         Some(extension::read(input, &earlier, &mut |name, span| modules::load(self, name, span)))
+    }
+
+    /// For a program that is about to run: MAD-X gives its warnings again when it reaches their statements.
+    pub fn drop_madx_warnings(&mut self) {
+        let is_in_madx = |at: Pos| self.madx_texts.iter().any(|text| (text.start..=text.end).contains(&at));
+        self.warnings.retain(|warning| !is_in_madx(warning.span().start));
     }
 
     pub(crate) fn conclude<T>(mut self, result: Result<T, Problem>) -> Result<(T, Vec<Diagnostic>), Failure> {

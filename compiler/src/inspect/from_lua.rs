@@ -11,7 +11,7 @@ use madc_grammar::tree::*;
 
 pub fn chunk(tree: &Tree, block: BlockId, sources: &SourceMap<'_>, language: Language) -> Node {
     let export = Export { tree, places: Places::new(sources, 0), has_anchors: false };
-    let dialect = if language == Language::Lua { Dialect::Lua } else { Dialect::Mad };
+    let dialect = Dialect::of(language);
     export.places.chunk(
         language,
         export.block(block),

@@ -9,6 +9,7 @@ mod places;
 mod print;
 mod print_expressions;
 
+pub use crate::stack::deeper;
 pub use from_lua::{chunk as from_lua, directive};
 pub use from_madx::chunk as from_madx;
 pub use import::{Import, Progress};
@@ -16,8 +17,3 @@ pub use madx_as_mad::madx_as_mad;
 pub use node::Node;
 pub use node::{Place, Value};
 pub use print::{Style, print};
-
-/// Runs one step of a recursion that is as deep as a chain of operators is long.
-pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
-}

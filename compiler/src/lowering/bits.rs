@@ -34,8 +34,7 @@ pub fn prologue(tree: &mut Tree) -> Vec<Stmt> {
     make.symbol("number");
     let mut helpers = vec![(TYPE, make.name("type")), (CHECK, check(&mut make))];
     for function in functions {
-        let (require, module) = (make.name("require"), make.string("bit"));
-        let library = make.call(require, [module]);
+        let library = make.require("bit");
         helpers.push((function, make.field(library, function.trim_matches(['(', ')']))));
     }
     let declaration = |(key, alternative)| {
@@ -45,7 +44,11 @@ pub fn prologue(tree: &mut Tree) -> Vec<Stmt> {
     helpers.into_iter().map(declaration).collect()
 }
 
-/// `function(value) if (type)(value) ~= "cdata" then error("attempt to ... a " .. (type)(value) .. " value", 2) end end`
+/// ```lua
+/// function(value)
+///   if (type)(value) ~= "cdata" then error("attempt to ... a " .. (type)(value) .. " value", 2) end
+/// end
+/// ```
 fn check(make: &mut Maker<'_>) -> ExprId {
     let (type_of, value, error) = (make.name(TYPE), make.name("value"), make.name("error"));
     let (kind, cdata) = (make.call(type_of, [value]), make.string("cdata"));

@@ -103,8 +103,7 @@ pub fn prologue(tree: &mut Tree) -> Vec<Stmt> {
     let mentioned: Vec<_> =
         REPLACED.into_iter().filter(|name| tree.symbols.contains(name.as_bytes())).collect();
     let mut make = tree.at(0);
-    let (require, module) = (make.name("require"), make.string("mad.lambda"));
-    let (loaded, library) = (make.call(require, [module]), make.name(LIBRARY));
+    let (loaded, library) = (make.require("mad.lambda"), make.name(LIBRARY));
     let mut statements = vec![make.local(LIBRARY, loaded)];
     for name in mentioned {
         let replacement = make.field(library, name);

@@ -8,7 +8,8 @@
 
 use madc_grammar::tree::*;
 
-const TYPE: &str = "(type)";
+use super::bits::TYPE;
+
 const RANGE: &str = "(range)";
 
 /// Rewrites those concatenations among `listed` that may be ranges, and says whether there was one.
@@ -85,13 +86,11 @@ fn range_or_text(mut make: Maker<'_>, values: List<ExprId>) -> ExprKind {
 /// ```
 pub fn prologue(tree: &mut Tree) -> Stmt {
     let mut make = tree.at(0);
-    let (require, module, dots) =
-        (make.name("require"), make.string("mad.range"), make.expr(ExprKind::Vararg));
-    let module = make.call(require, [module]);
+    let (module, dots) = (make.require("mad.range"), make.expr(ExprKind::Vararg));
     let literal = make.field(module, "literal");
     let range = make.call(literal, [dots]);
     let returning = make.returning([range]);
-    let loader = make.function(Parameters { names: List::EMPTY, vararg: true }, [returning]);
+    let loader = make.function(Parameters::VARARG, [returning]);
     let alternatives = [(TYPE, make.name("type")), (RANGE, loader)];
     let values = alternatives.map(|(key, alternative)| super::provided(&mut make, key, alternative));
     let (names, values) = (make.binders([TYPE, RANGE]), make.list(values));

@@ -27,7 +27,7 @@ fn self_assignments(make: &mut Maker<'_>, names: &[Symbol]) -> Vec<Stmt> {
 fn without_tail_call(make: &mut Maker<'_>, values: List<ExprId>) -> Stmt {
     let dots = make.expr(ExprKind::Vararg);
     let returning = make.returning([dots]);
-    let callee = make.function(Parameters { names: List::EMPTY, vararg: true }, [returning]);
+    let callee = make.function(Parameters::VARARG, [returning]);
     let call = make.expr(ExprKind::Call { callee, arguments: values });
     make.returning([call])
 }
@@ -75,7 +75,7 @@ pub fn wrap(tree: &mut Tree, chunk: BlockId, earlier: &[String]) {
         (make.list([dots]), Vec::from_iter(mentioned.iter().map(|name| make.symbol(name))));
     let mut statements = vec![make.statement(StmtKind::Local { names, values, is_const: false })];
     statements.extend(self_assignments(&mut make, &symbols));
-    let entry = make.function(Parameters { names: List::EMPTY, vararg: true }, body);
+    let entry = make.function(Parameters::VARARG, body);
     statements.push(make.returning([entry]));
     tree[entry].at = end;
     tree[chunk].statements = tree.statements.add(statements);

@@ -118,6 +118,10 @@ impl Diagnostic {
         Self { severity: Severity::Error, file, message, labels: Vec::new(), hint: None, unfinished: false }
     }
 
+    pub fn warning_about_file(file: impl fmt::Display, message: impl fmt::Display) -> Self {
+        Self { severity: Severity::Warning, ..Self::about_file(file, message) }
+    }
+
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }

@@ -42,7 +42,7 @@ impl Span {
     }
 }
 
-/// How the compiler reads included files. It does no other I/O.
+/// How the compiler reads included files. Its only other I/O is to hash what compile-time code has loaded.
 pub trait Files {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 

@@ -70,6 +70,12 @@ impl Maker<'_> {
         self.statement(StmtKind::If { arms, otherwise: None })
     }
 
+    /// `require "module"`
+    pub fn require(&mut self, module: &str) -> ExprId {
+        let (require, module) = (self.name("require"), self.string(module));
+        self.call(require, [module])
+    }
+
     pub fn binders(&mut self, names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> List<Binder> {
         let Tree { binders, symbols, .. } = &mut *self.tree;
         binders.add(names.into_iter().map(|name| Binder { name: symbols.intern(name.as_ref()), at: self.at }))

@@ -173,6 +173,12 @@ impl Tree {
         &self.statements[self[block].statements]
     }
 
+    /// Nothing if the block is empty.
+    #[inline]
+    pub fn last_token(&self, block: BlockId) -> Option<Pos> {
+        self.body(block).last().map(|last| last.span.last())
+    }
+
     /// A bound on the strings and numbers that the program loads, the indices of list items among them.
     pub fn literal_count(&self) -> usize {
         let is_literal = |expr: &&Expr| {

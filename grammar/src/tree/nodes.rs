@@ -1,4 +1,4 @@
-//! The kinds of node. Those outside a `Sugar` variant are the core, and all that the emitter knows.
+//! The kinds of node. Those outside `Sugar` and `Directive` are the core, and all that the emitter knows.
 
 use super::{BinaryOp, FormId, List, Symbol, UnaryOp};
 use crate::source::{Pos, Span};
@@ -198,6 +198,7 @@ pub struct Parameters {
 
 impl Parameters {
     pub const NONE: Self = Self { names: List::EMPTY, vararg: false };
+    pub const VARARG: Self = Self { names: List::EMPTY, vararg: true };
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -122,7 +122,10 @@ fn is_sound(bytes: &[u8]) -> bool {
 
 fn to_json(diagnostic: &Diagnostic, name: Option<&str>) -> Value {
     let place = diagnostic.labels.first();
-    let note = |label: &Label| json!({ "file": label.file, "line": label.line, "column": label.column, "message": label.text });
+    let note = |label: &Label| {
+        let Label { file, line, column, text, .. } = label;
+        json!({ "file": file, "line": line, "column": column, "message": text })
+    };
     json!({
         "file": diagnostic.file,
         "line": place.map(|label| label.line),

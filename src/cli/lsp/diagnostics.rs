@@ -74,10 +74,13 @@ impl Server<'_> {
     /// The analysis catches up meanwhile, unless it is needed first to tell what an edit has left alone.
     fn compile(&mut self, uri: &str) {
         let buffer = &self.buffers[uri];
-        let includes = |document: &madc_analysis::Document| {
-            document.index.loads.iter().any(|load| load.kind == LoadKind::Include)
+        let reads_others = |document: &madc_analysis::Document| {
+            let has_use = || {
+                document.language == Language::Mad && memchr::memmem::find(&document.text, b"@use").is_some()
+            };
+            document.index.loads.iter().any(|load| load.kind == LoadKind::Include) || has_use()
         };
-        if buffer.compiled.is_some() && !buffer.document.as_deref().is_some_and(includes) {
+        if buffer.compiled.is_some() && !buffer.document.as_deref().is_some_and(reads_others) {
             return self.catch_up();
         }
         if !buffer.faultless.is_empty() {
@@ -111,9 +114,11 @@ impl Server<'_> {
                 checked.text = if outcome.is_ok() { text.to_vec() } else { Vec::new() };
                 outcome.map(|(_, warnings)| warnings)
             });
-            // That compile-time code has not been run is no fault of the file.
+            // That compile-time code has not been run is no fault of the file, unless it hides all the rest.
             found.retain(|each| {
-                !each.hint.iter().chain([&each.message]).any(|text| text.contains("--allow-meta"))
+                let needs_meta =
+                    each.hint.iter().chain([&each.message]).any(|text| text.contains("--allow-meta"));
+                !needs_meta || each.message.starts_with("the rest of this file")
             });
             (found, checked)
         };

@@ -7,7 +7,7 @@ mod positions;
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
@@ -19,6 +19,7 @@ use self::positions::{Lines, path_of};
 use super::arguments::Lsp;
 use super::names::{Levels, Library};
 use super::{Outcome, Stop, console, languages};
+use crate::runtime::paths::absolute;
 use crate::{Language, Options};
 
 /// A file that the editor has open.
@@ -169,11 +170,9 @@ impl Server<'_> {
     fn read_folders(&mut self) {
         const MOST_ENTRIES: usize = 20_000;
         const MOST_BYTES: u64 = 32 << 20;
-        let is_visible = |entry: &walkdir::DirEntry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+        let walk = |folder: PathBuf| {
+            walkdir::WalkDir::new(folder).into_iter().filter_entry(super::batch::is_visible).flatten()
         };
-        let walk =
-            |folder: PathBuf| walkdir::WalkDir::new(folder).into_iter().filter_entry(is_visible).flatten();
         let mut bytes = 0;
         for entry in std::mem::take(&mut self.folders).into_iter().flat_map(walk).take(MOST_ENTRIES) {
             if let Some(language) = Language::of_path(entry.path()).filter(|_| bytes < MOST_BYTES) {
@@ -190,8 +189,4 @@ impl Server<'_> {
         let open = self.buffers.iter().find(|(_, buffer)| is_it(buffer));
         open.map_or_else(|| positions::uri_of(&absolute(&document.identity)), |(uri, _)| uri.clone())
     }
-}
-
-fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.into())
 }

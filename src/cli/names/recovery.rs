@@ -5,6 +5,10 @@ use madc_grammar::source::decode;
 
 use crate::{Diagnostic, Failure, Label, Language};
 
+/// From the errors that mending itself may cause, by taking out a loop, a label or a function's head.
+const OF_MENDING: [&str; 4] =
+    ["is outside any loop", "is visible from here", "jumps into the scope", "cannot use `...` outside"];
+
 /// The errors and warnings that `compile` has for a text, going on after each syntax error in it.
 pub fn diagnostics_of(
     bytes: &[u8],
@@ -31,10 +35,7 @@ pub fn diagnostics_of(
     });
     let mut failures = recovered.errors.into_iter();
     let mut found = failures.next().map(Failure::into_diagnostics).unwrap_or_default();
-    // A loop or label that was in a mended part is missed only because of the mending.
-    let is_new = |later: &Diagnostic| {
-        !["`break`", "`continue` is", "`goto", "`...`"].iter().any(|word| later.message.contains(word))
-    };
+    let is_new = |later: &Diagnostic| !OF_MENDING.iter().any(|words| later.message.contains(words));
     let later = failures.map(|failure| *failure.error).chain(recovered.result.into_iter().flatten());
     for diagnostic in later.filter(is_new) {
         // One that points at the same place, if only at a bracket that is still open, has the same cause.

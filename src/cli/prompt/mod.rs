@@ -5,7 +5,7 @@ mod reader;
 use mlua::{Function, ObjectLike, Table};
 
 use self::reader::{Line, Reader};
-use super::{Outcome, Stop, console, interrupt, process, redirected};
+use super::{Outcome, Stop, console, interrupt, redirected, streams};
 use crate::runtime::{self, Program, Runtime};
 use crate::{Failure, Language, Source};
 use madc_grammar::syntax::madx::{dictionary, raw};
@@ -49,7 +49,7 @@ pub fn converse(
     };
     let mut unfinished = None;
     while !session.has_ended {
-        process::flush_program_output();
+        streams::flush_program_output();
         match reader.read(session.language, !session.entry.is_empty())? {
             Line::Text(line)
                 if may_be_given_madx && !reader.is_terminal() && session.is_stray_madx(&line) =>
@@ -150,7 +150,10 @@ impl Session<'_> {
             }
             (true, _) => return load(entry),
         };
-        let is_unfinished = |error: &runtime::Error| matches!(error, runtime::Error::Compile(failure) if failure.error.unfinished);
+        let is_unfinished = |error: &runtime::Error| match error {
+            runtime::Error::Compile(failure) => failure.error.unfinished,
+            runtime::Error::Run(_) => false,
+        };
         load(&as_expression).or_else(|first| {
             load(entry).map_err(
                 |second| if is_unfinished(&first) && !is_unfinished(&second) { first } else { second },

@@ -136,7 +136,9 @@ impl Loaded {
                 format!("cannot make the folder {}: {}", folder.display(), io_cause(&error))
             })?;
         }
-        let problem = self.case_files.call_function::<Option<String>>("begin", folder.map(run::path_text));
+        let problem = self
+            .case_files
+            .call_function::<Option<String>>("begin", folder.map(crate::runtime::paths::bytes));
         problem.map_err(|error| error.to_string())?.map_or(Ok(()), Err)
     }
 

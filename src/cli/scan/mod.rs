@@ -22,7 +22,7 @@ use self::plan::Plan;
 use self::results::{Journal, Results, is_plain_file};
 use super::outputs::{self, Kind};
 use super::progress::Progress;
-use super::{Outcome, console, interrupt, process};
+use super::{Outcome, console, interrupt, streams};
 
 /// The rows of one process are kept in memory.
 const MAX_CASES_OF_ONE_PROCESS: usize = 10_000_000;
@@ -48,7 +48,7 @@ pub fn scan(scan: &Scan) -> Outcome {
             "there are {count} cases, and one run or shard takes at most {most}"
         )));
     }
-    let diversion = scan.output.is_none().then(process::OutputDiversion::start);
+    let diversion = scan.output.is_none().then(streams::OutputDiversion::start);
     let (mut plan, loaded) = Plan::load(scan, job, cases)?;
     vet(plan.output.as_deref(), picture, &loaded.files)?;
     if scan.slurm {

@@ -41,7 +41,7 @@ impl<'a> Plan<'a> {
         let mut hashes = HashMap::new();
         let first_reads = loaded.files.iter().filter(|&path| hashes.insert(path.clone(), None).is_none());
         let mut contents: Vec<_> = first_reads.filter_map(|path| content_hash(path, start)).collect();
-        // The same text is another job if it is read leniently.
+        // The flags have this too, but results on disk were hashed with it here, and must still resume.
         contents.extend(scan.behaviour.compilation.lenient.then_some(1));
         let fingerprint = scan
             .fingerprint

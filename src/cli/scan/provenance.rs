@@ -25,7 +25,7 @@ pub struct Fingerprint {
     collected: u32,
     /// Of the contents, not the names, of all that is loaded before the first case.
     files: u64,
-    /// A bit for each flag that gives the same files another meaning. Earlier results do not have this part.
+    /// A bit for each flag that gives the same files another meaning. Stored results may lack it.
     flags: Option<u8>,
 }
 
@@ -97,7 +97,7 @@ pub fn content_hash(path: &Path, start: SystemTime) -> Option<u64> {
 
 #[derive(Clone, Default)]
 pub struct Provenance {
-    /// Absent for the results of madc's first release.
+    /// Stored results may lack it.
     pub fingerprint: Option<Fingerprint>,
     /// What the cases have loaded, as seen from the folder in which the scan was started.
     pub files: BTreeMap<String, u64>,

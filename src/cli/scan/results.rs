@@ -10,7 +10,6 @@ use super::shards::{self, Origin};
 use crate::Diagnostic;
 use crate::cli::{Outcome, console};
 use crate::runtime::{self, output};
-use madc_grammar::source::io_cause;
 
 /// How the error of a killed case starts. That is no result of the case, so `--resume` runs it again.
 pub const KILLED: &str = "the case was ended by signal ";
@@ -23,9 +22,12 @@ pub struct Results {
     pub provenance: Provenance,
 }
 
+/// These may lead to a file, but only for the one process.
+const DESCRIPTORS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"];
+
 /// A device or a pipe is only written once, and has nothing beside it.
 pub fn is_plain_file(path: &Path) -> bool {
-    let is_descriptor = ["/dev", "/proc"].iter().any(|folder| path.starts_with(folder));
+    let is_descriptor = DESCRIPTORS.iter().any(|place| path.starts_with(place));
     !is_descriptor && (path.is_file() || !path.exists())
 }
 
@@ -98,7 +100,7 @@ impl Journal {
         results.write(Some(path))?;
         let open = |path: PathBuf| match File::options().append(true).open(&path) {
             Ok(file) => Ok((path, file)),
-            Err(error) => Err(Self::fault(&path, &error)),
+            Err(error) => Err(output::cannot_write(&path, &error)),
         };
         Ok(Self([open(Provenance::path_for(path))?, open(path.to_path_buf())?]))
     }
@@ -106,12 +108,8 @@ impl Journal {
     /// What the row rests on is written first, so that no row is ever there without it.
     pub fn add(&mut self, row: &str, learnt: &Provenance) -> Outcome {
         for ((path, file), text) in self.0.iter_mut().zip([learnt.text(), format!("{row}\n")]) {
-            file.write_all(text.as_bytes()).map_err(|error| Self::fault(path, &error))?;
+            file.write_all(text.as_bytes()).map_err(|error| output::cannot_write(path, &error))?;
         }
         Ok(())
-    }
-
-    fn fault(path: &Path, error: &std::io::Error) -> Diagnostic {
-        Diagnostic::about_file(path.display(), format!("cannot write it: {}", io_cause(error)))
     }
 }

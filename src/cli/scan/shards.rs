@@ -15,7 +15,7 @@ use crate::cli::{Outcome, console};
 
 pub const COLUMN: &str = ",shard";
 
-/// Written as `2 of 3 with 7 cases`, and since the first release with ` in scan FINGERPRINT NAME:CONTENT...`.
+/// Written as `2 of 3 with 7 cases`, and then, unless it has no fingerprint, ` in scan FINGERPRINT NAME:CONTENT...`.
 #[derive(Clone)]
 pub struct Origin {
     pub shard: usize,

@@ -5,7 +5,7 @@ use std::os::fd::AsRawFd;
 
 use super::loaded::Answer;
 use super::results::KILLED;
-use crate::cli::{Outcome, console, interrupt, process};
+use crate::cli::{Outcome, console, interrupt, streams};
 
 struct Worker {
     case: usize,
@@ -24,7 +24,7 @@ impl Worker {
                     drop(answer);
                     libc::signal(libc::SIGINT, libc::SIG_DFL);
                     let answer = work(case).encode();
-                    process::flush_all_files();
+                    streams::flush_all_files();
                     libc::_exit(writer.write_all(&answer).is_err().into())
                 }
                 process => Ok(Self { case, process, answer }),
@@ -74,7 +74,7 @@ pub fn run(
     mut record: impl FnMut(usize, Result<Answer, String>) -> Outcome,
 ) -> Outcome {
     // Or else each copy would write out what is waiting in the buffers.
-    process::flush_all_files();
+    streams::flush_all_files();
     let mut workers = Vec::new();
     loop {
         while workers.len() < jobs

@@ -1,3 +1,5 @@
+//! The heap under use, without LuaJIT.
+
 use super::*;
 
 /// A block that holds one byte throughout, so that another one overlapping it shows.

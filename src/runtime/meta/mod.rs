@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use mlua::Table;
 
 use super::{Error, Program, Runtime, Settings};
-use crate::Options;
+use crate::{Disk, Files, Options};
 use madc_compiler::Compiler;
 use madc_compiler::expansion::{Host, HostError};
 use madc_compiler::inspect::Node;
@@ -48,6 +48,11 @@ impl Session {
             ));
         }
         let options = options.clone().with(|options| {
+            // A root serves its own files alone, so that a library means the same in every program.
+            let holds_script = |root: &PathBuf| {
+                script.is_none_or(|script| script.starts_with(Disk.identity(&root.join("."))))
+            };
+            options.module_folders.retain(holds_script);
             options.strip = false;
             options.lambda_tables = false;
             options.ranges = true;

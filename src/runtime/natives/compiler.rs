@@ -95,7 +95,7 @@ fn find_file(
     loader: &mut Loader,
     (module, path, extension): (BString, BString, String),
 ) -> mlua::Result<Option<BString>> {
-    let places = module_places::places(&module, &loader.script_folders, &path, &path);
+    let places = module_places::places(&module, loader.script_folders(), &path, &path);
     let found = places.iter().find_map(|place| place.with_extension(&extension));
     Ok(found.map(|path| path.into_os_string().into_encoded_bytes().into()))
 }

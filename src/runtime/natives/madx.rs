@@ -21,8 +21,9 @@ use madc_grammar::syntax::madx::dictionary::{self, CONSTANTS, Keyword, Type};
 pub fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua, shared: load_file load_macro warn translate);
-    export!(natives, lua: class lacking columns show_progress keywords constants closest likely_meant substitute matching_lines write_file change_directory is_attribute is_function is_predefined erf erfc readable);
-    export!(natives, lua: sleep);
+    export!(natives, lua: class lacking columns keywords constants is_attribute is_function is_predefined);
+    export!(natives, lua: closest likely_meant substitute matching_lines readable);
+    export!(natives, lua: show_progress write_file change_directory erf erfc);
     let settings = &shared.borrow().settings;
     natives.raw_set("strict", settings.strict)?;
     natives.raw_set("lenient", settings.options.lenient)?;
@@ -205,11 +206,6 @@ fn write_file(_: &Lua, (path, text): (BString, LuaString)) -> Outcome<bool> {
     Ok(output::write(&path_from_bytes(&path), &text.as_bytes(), false)
         .map(|()| true)
         .map_err(|error| format!("{}: {}", error.file, error.message)))
-}
-
-fn sleep(_: &Lua, seconds: f64) -> mlua::Result<()> {
-    std::thread::sleep(std::time::Duration::try_from_secs_f64(seconds).unwrap_or_default());
-    Ok(())
 }
 
 fn change_directory(_: &Lua, path: BString) -> Outcome<bool> {

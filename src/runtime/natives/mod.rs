@@ -57,7 +57,8 @@ impl From<Result<Loaded, Failure>> for Answer {
 /// The loader must stay alive while programs run in the state, finalizers included.
 pub unsafe fn table(lua: &Lua, shared: &Rc<RefCell<Loader>>) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua, shared: load_file load_module rewrite locate search_beside find_module add_bundled watch_read);
+    export!(natives, lua, shared: load_file load_module rewrite locate);
+    export!(natives, lua, shared: search_beside find_module add_bundled watch_read);
     export!(natives, lua: identity load_library);
     // SAFETY: as the caller promises.
     unsafe { strings::export(lua, &natives, shared) }?;
@@ -109,7 +110,7 @@ fn load_module(
     loader: &mut Loader,
     (name, path, initial_path): (BString, BString, BString),
 ) -> mlua::Result<Answer> {
-    let places = module_places::places(&name, &loader.script_folders, &path, &initial_path);
+    let places = module_places::places(&name, loader.script_folders(), &path, &initial_path);
     Ok(Answer(match loader.module(lua, &places) {
         Search::Found(path, loaded) => loaded.map_err(|failure| {
             let cause = describe(&failure);
@@ -123,15 +124,17 @@ fn load_library(lua: &Lua, name: BString) -> mlua::Result<Option<mlua::Function>
     library::load(lua, &name.to_string())
 }
 
-/// The file that `require` would load, and its identity.
+/// The file that `require` would load, and its identity. Given a `script`, it looks beside that first.
 fn find_module(
     lua: &Lua,
     loader: &mut Loader,
-    (name, path): (BString, BString),
+    (name, path, script): (BString, BString, Option<BString>),
 ) -> mlua::Result<(Option<BString>, Option<BString>)> {
-    let places = module_places::places(&name, &loader.script_folders, &path, &path);
+    let beside = script.and_then(|script| Some(path_from_bytes(&script).parent()?.to_path_buf()));
+    let folders = [beside.as_slice(), loader.script_folders()].concat();
+    let places = module_places::places(&name, &folders, &path, &path);
     let found = places.iter().find_map(|place| place.source().or(place.bytecode()));
-    let found = found.map(|path| BString::from(path.as_os_str().as_encoded_bytes()));
+    let found = found.map(super::paths::bytes);
     Ok((found.clone(), found.map(|path| identity(lua, path)).transpose()?))
 }
 

@@ -51,18 +51,10 @@ fn prepare(
     caller: Language,
 ) -> Result<Prepared, String> {
     let path = chunk_name.strip_prefix(b"@").map(path_from_bytes);
+    let language = path.as_deref().and_then(Language::of_path).unwrap_or(caller);
     let source = Source {
-        language: path.as_deref().and_then(Language::of_path).unwrap_or(caller),
-        bytes: text,
-        name: short_name(chunk_name),
-        chunk_name: chunk_name.into(),
         path: path.as_deref(),
-        first_line: 1,
-        chosen_language: None,
-        is_typed: false,
-        earlier_locals: None,
-        payload: &[],
-        tree: None,
+        ..Source::named(short_name(chunk_name), chunk_name.into(), language, text)
     };
     loader.compiler.is_timed = loader.times_strings;
     let bytecode = loader.bytecode_of(&source, mode, false);

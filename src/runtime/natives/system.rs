@@ -2,11 +2,12 @@
 
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use madc_grammar::source::path_from_bytes;
+use madc_grammar::source::{io_cause, path_from_bytes};
 use mlua::{BString, IntoLua, IntoLuaMulti, Lua, MultiValue, Nil, Table};
+
+use crate::runtime::paths;
 
 /// A value, or else `nil`, the system's message and its code.
 struct Reply<T>(io::Result<T>);
@@ -15,11 +16,7 @@ impl<T: IntoLua> IntoLuaMulti for Reply<T> {
     fn into_lua_multi(self, lua: &Lua) -> mlua::Result<MultiValue> {
         match self.0 {
             Ok(value) => (value,).into_lua_multi(lua),
-            Err(error) => {
-                let message = error.to_string();
-                let cause = message.split(" (os error").next();
-                (Nil, cause, error.raw_os_error()).into_lua_multi(lua)
-            }
+            Err(error) => (Nil, io_cause(&error), error.raw_os_error()).into_lua_multi(lua),
         }
     }
 }
@@ -28,19 +25,20 @@ fn done(outcome: io::Result<()>) -> mlua::Result<Reply<bool>> {
     Ok(Reply(outcome.map(|()| true)))
 }
 
-fn bytes_of(path: impl AsRef<Path>) -> BString {
-    path.as_ref().as_os_str().as_encoded_bytes().into()
-}
-
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
     export!(natives, lua: current_folder enter_folder make_folder remove_folder entries);
-    export!(natives, lua: attributes link set_times program is_terminal);
+    export!(natives, lua: attributes link set_times program is_terminal sleep);
     Ok(natives)
 }
 
 fn program(_: &Lua, (): ()) -> mlua::Result<Reply<BString>> {
-    Ok(Reply(std::env::current_exe().map(bytes_of)))
+    Ok(Reply(std::env::current_exe().map(paths::bytes)))
+}
+
+fn sleep(_: &Lua, seconds: f64) -> mlua::Result<()> {
+    std::thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or_default());
+    Ok(())
 }
 
 fn is_terminal(_: &Lua, (): ()) -> mlua::Result<bool> {
@@ -48,7 +46,7 @@ fn is_terminal(_: &Lua, (): ()) -> mlua::Result<bool> {
 }
 
 fn current_folder(_: &Lua, (): ()) -> mlua::Result<Reply<BString>> {
-    Ok(Reply(std::env::current_dir().map(bytes_of)))
+    Ok(Reply(std::env::current_dir().map(paths::bytes)))
 }
 
 fn enter_folder(_: &Lua, path: BString) -> mlua::Result<Reply<bool>> {
@@ -68,7 +66,7 @@ fn entries(_: &Lua, path: BString) -> mlua::Result<Reply<Vec<BString>>> {
     let list = || {
         let mut names = vec![BString::from("."), BString::from("..")];
         for entry in fs::read_dir(path_from_bytes(&path))? {
-            names.push(bytes_of(entry?.file_name()));
+            names.push(paths::bytes(entry?.file_name()));
         }
         names.sort();
         Ok(names)
@@ -115,13 +113,14 @@ fn attributes(lua: &Lua, (path, follows_links): (BString, bool)) -> mlua::Result
     attributes.set("access", seconds(metadata.accessed()))?;
     attributes.set("modification", seconds(metadata.modified()))?;
     if metadata.is_symlink() {
-        attributes.set("target", fs::read_link(&path).ok().map(bytes_of))?;
+        attributes.set("target", fs::read_link(&path).ok().map(paths::bytes))?;
     }
     #[cfg(unix)]
     add_unix_attributes(&attributes, &metadata)?;
     Ok(Reply(Ok(attributes)))
 }
 
+/// Platform-specific.
 fn kind_of(metadata: &Metadata) -> &'static str {
     #[cfg(unix)]
     use std::os::unix::fs::FileTypeExt;

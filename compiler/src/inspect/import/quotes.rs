@@ -8,8 +8,7 @@ impl Import<'_> {
     /// `quotes.finish(quotes.begin(outer..., own), template)`, where each splice in the template holds its code.
     pub(super) fn quote(&mut self, node: &Node) -> Imported<ExprKind> {
         let [begin, callee] = ["begin", "finish"].map(|name| {
-            let (require, module) = (self.make.name("require"), self.make.string("mad.compiler.quotes"));
-            let module = self.make.call(require, [module]);
+            let module = self.make.require("mad.compiler.quotes");
             self.make.field(module, name)
         });
         let quotes = &mut self.progress.quotes;
@@ -28,6 +27,15 @@ impl Import<'_> {
                 let value =
                     if node.kind == "Splice" { this.operand(node, "value") } else { this.data(value) }?;
                 fields.push((FieldKey::Name(this.make.symbol(&**name)), value));
+            }
+            // A form that waits for its splices needs its module then, and so a bundle can see that.
+            if let Some(module) = node.text("module").filter(|_| node.kind == "Form") {
+                let loaded = this.make.require(module);
+                let body = [this.make.returning([loaded])];
+                fields.push((
+                    FieldKey::Name(this.make.symbol("require")),
+                    this.make.function(Parameters::NONE, body),
+                ));
             }
             Ok(this.make.table(fields))
         })

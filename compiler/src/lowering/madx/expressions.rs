@@ -1,4 +1,4 @@
-//! Expressions and conditions.
+//! Expressions, and their folding.
 
 use super::{Lowering, Result, parameter_name, text};
 use madc_grammar::diagnostic::Problem;
@@ -155,7 +155,7 @@ impl Lowering<'_> {
             Some(Keyword::Command(attributes)) => attributes.iter().collect(),
             _ => Vec::new(),
         };
-        let known = if symbols[element] == *b"beam" || symbols[element].starts_with(b"beam%") {
+        let known = if dictionary::is_beam(&symbols[element]) {
             of_command(b"beam")
         } else if dictionary::is_readable_attribute(&symbols[attribute]) {
             return Ok(());

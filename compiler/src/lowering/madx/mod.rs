@@ -26,7 +26,8 @@ use madc_grammar::syntax::madx::remarks::{Remark, Tolerance};
 use madc_grammar::syntax::madx::{Builder, Parser, Text};
 use madc_grammar::tree::*;
 
-const LIBRARY: &str = "(madx)";
+/// The key under which compiled MAD-X finds its runtime.
+pub const LIBRARY: &str = "(madx)";
 const VARIABLES: &str = "(v)";
 
 type Result<T> = std::result::Result<T, Problem>;
@@ -157,10 +158,9 @@ impl Lowering<'_> {
     /// The runtime answers this key of a string, as it does those that ranges use.
     fn prologue(&mut self) -> [Stmt; 2] {
         let make = &mut self.make;
-        let (empty, error, message) =
-            (make.string(""), make.name("error"), make.string("compiled MAD-X runs only in madc"));
-        let (provided, refusal) = (make.field(empty, LIBRARY), make.call(error, [message]));
-        let library = make.binary(BinaryOp::Or, provided, refusal);
+        let (error, message) = (make.name("error"), make.string("compiled MAD-X runs only in madc"));
+        let refusal = make.call(error, [message]);
+        let library = super::provided(make, LIBRARY, refusal);
         let variables = self.library_member("variables");
         [self.make.local(LIBRARY, library), self.make.local(VARIABLES, variables)]
     }

@@ -20,6 +20,14 @@ use madc_grammar::syntax::madx::dictionary::{self, Keyword};
 use madc_grammar::syntax::madx::nodes::{Argument, NodeId, NodeKind, Operator};
 use madc_grammar::tree::*;
 
+/// Stored bytecode holds these numbers.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Plain = 0,
+    Labelled = 1,
+    Assignment = 2,
+}
+
 const PARAMETERS: [&str; 4] = ["(element)", "(data)", "(row)", "(shared)"];
 
 #[derive(Default)]
@@ -84,9 +92,13 @@ impl<'a> Lowering<'a> {
         self.rows.data.extend(
             [Literal::number(0.0), line, Literal::String(head)].into_iter().chain(label.map(Literal::String)),
         );
-        let form = if is_assignment { 2 } else { u32::from(label.is_some()) };
+        let form = match label {
+            _ if is_assignment => Form::Assignment,
+            Some(_) => Form::Labelled,
+            None => Form::Plain,
+        };
         self.rows.signature.clear();
-        self.rows.signature.push(form);
+        self.rows.signature.push(form as u32);
         let first_operand = self.rows.data.len() - row;
 
         let mut rest = &self.program.arguments[arguments];
@@ -250,7 +262,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         head: Symbol,
         arguments: List<Argument>,
-        form: u32,
+        form: Form,
         first_operand: usize,
         width: usize,
     ) -> Result<ExprId> {
@@ -268,7 +280,7 @@ impl<'a> Lowering<'a> {
         let (at, mut stores, mut names) = (self.make.at, Vec::new(), Vec::new());
         let mut rest = &self.program.arguments[arguments];
         while !rest.is_empty() {
-            let (name, setting) = self.element_attribute(&mut rest, head, form == 1)?;
+            let (name, setting) = self.element_attribute(&mut rest, head, form == Form::Labelled)?;
             let value = match setting {
                 Setting::Deferred(_) => leaf(self, ExprKind::Nil),
                 Setting::Now(node) if self.is_misplaced_list(name, node) => {
@@ -288,7 +300,7 @@ impl<'a> Lowering<'a> {
         let header = [
             self.make.function(parameters, stores),
             self.make.number(width as f64),
-            self.make.number(form.into()),
+            self.make.number((form as u8).into()),
         ];
         Ok(self.make.array(header.into_iter().chain(names)))
     }

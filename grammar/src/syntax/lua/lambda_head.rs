@@ -14,12 +14,6 @@ pub struct Head {
     pub vararg: bool,
 }
 
-#[rustfmt::skip]
-const KEYWORDS: [&[u8]; 21] = [
-    b"and", b"break", b"do", b"else", b"elseif", b"end", b"false", b"for", b"function", b"if", b"in",
-    b"local", b"nil", b"not", b"or", b"repeat", b"return", b"then", b"true", b"until", b"while",
-];
-
 #[derive(Clone, Copy)]
 struct Cursor<'s> {
     text: &'s [u8],
@@ -59,7 +53,8 @@ impl<'s> Cursor<'s> {
 
     fn starts_name(self) -> bool {
         let word = self.word();
-        word.first().is_some_and(|first| !first.is_ascii_digit()) && !KEYWORDS.contains(&word)
+        word.first().is_some_and(|first| !first.is_ascii_digit())
+            && super::keywords::token(word, word.len()).is_name()
     }
 
     fn starts_parameters(self) -> bool {

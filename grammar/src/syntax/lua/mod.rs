@@ -31,6 +31,7 @@ use operators::Operator;
 use tokens::Tokens;
 
 use crate::diagnostic::Problem;
+use crate::language::Language;
 use crate::source::{Pos, Span};
 use crate::tree::{BlockId, Tree};
 
@@ -39,6 +40,13 @@ pub enum Dialect {
     #[default]
     Lua,
     Mad,
+}
+
+impl Dialect {
+    /// All that is not Lua is read as MAD.
+    pub fn of(language: Language) -> Self {
+        if language == Language::Lua { Self::Lua } else { Self::Mad }
+    }
 }
 
 /// Text to parse, and the position of its first byte.

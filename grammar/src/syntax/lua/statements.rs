@@ -30,7 +30,7 @@ impl Builder<'_> {
         self.stacks.statements.push(Stmt { kind, span: Span::new(start, end) });
     }
 
-    pub fn loop_statement(
+    pub fn block_statement(
         &mut self,
         kind: StmtKind,
         body: BlockId,

@@ -92,16 +92,12 @@ pub fn value<'a>(literal: &'a [u8], buffer: &'a mut Vec<u8>) -> Result<&'a [u8],
 
 /// A line end right after the bracket is dropped, and every other becomes one `\n`.
 fn long_value<'a>(inside: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
-    let mut rest = &inside[line_end_length(inside)..];
+    let rest = &inside[line_end_length(inside)..];
     if !rest.contains(&b'\r') {
         return rest;
     }
     buffer.clear();
-    while let Some(&byte) = rest.first() {
-        let line_end = line_end_length(rest);
-        buffer.push(if line_end > 0 { b'\n' } else { byte });
-        rest = &rest[line_end.max(1)..];
-    }
+    madc_text::push_with_plain_line_ends(rest, buffer);
     buffer
 }
 

@@ -45,11 +45,11 @@ fn set(element: &mut Element, name: &LuaString, value: &Value) -> mlua::Result<(
 }
 
 /// Three lists with one entry for each setting: the numbers of elements, names, and numbers or lists.
-pub type Settings = (Vec<usize>, Table, Table);
+pub type Changes = (Vec<usize>, Table, Table);
 
-fn apply(line: &mut Line, (elements, names, values): Settings) -> mlua::Result<()> {
-    let settings = elements.into_iter().zip(names.sequence_values().zip(values.sequence_values()));
-    for (element, (name, value)) in settings {
+fn apply(line: &mut Line, (elements, names, values): Changes) -> mlua::Result<()> {
+    let changes = elements.into_iter().zip(names.sequence_values().zip(values.sequence_values()));
+    for (element, (name, value)) in changes {
         set(line.element_mut(ElementId(element)), &name?, &value?)?;
     }
     Ok(())
@@ -57,13 +57,13 @@ fn apply(line: &mut Line, (elements, names, values): Settings) -> mlua::Result<(
 
 impl Beamline {
     /// Makes all elements anew. Those that come out as they were keep their maps.
-    fn define(&mut self, classes: &Table, settings: Settings) -> mlua::Result<()> {
+    fn define(&mut self, classes: &Table, changes: Changes) -> mlua::Result<()> {
         let mut fresh = Line::default();
         fresh.define(Drift);
         for class in classes.sequence_values::<LuaString>() {
             fresh.define(Element::of_class(&class?.to_str()?).unwrap_or_else(|| Drift.into()));
         }
-        apply(&mut fresh, settings)?;
+        apply(&mut fresh, changes)?;
         self.line.take_elements(fresh);
         Ok(())
     }
@@ -88,7 +88,7 @@ impl UserData for Beamline {
         methods.add_method_mut("define", |_, own, (classes, elements, names, values): (Table, _, _, _)| {
             own.define(&classes, (elements, names, values))
         });
-        methods.add_method_mut("update", |_, own, settings: Settings| apply(&mut own.line, settings));
+        methods.add_method_mut("update", |_, own, changes: Changes| apply(&mut own.line, changes));
         methods.add_method_mut("set_errors", set_errors);
         methods.add_method_mut("thread", correction::thread);
         methods.add_method("compile", super::tracking::compile);

@@ -9,7 +9,7 @@ use mlua::{Lua, LuaString, Table, UserData, UserDataMethods, UserDataRefMut};
 use rustc_hash::FxHashMap;
 
 use super::flight::Underway;
-use super::line::{Settings as Changes, with_numbers};
+use super::line::{Changes, with_numbers};
 use super::requests;
 use super::twiss::Answer;
 use crate::runtime::memory;

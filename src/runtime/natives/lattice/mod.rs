@@ -25,7 +25,8 @@ use crate::runtime::plain_number;
 
 pub fn table(lua: &Lua) -> mlua::Result<Table> {
     let natives = lua.create_table()?;
-    export!(natives, lua: attribute_names new_line new_bunch normal_frame minimize correct redundant_correctors read_table write_table csv_text);
+    export!(natives, lua: attribute_names new_line new_bunch normal_frame minimize correct redundant_correctors);
+    export!(natives, lua: read_table write_table csv_text);
     export!(natives, lua: minimize_constrained orbit_responses);
     export!(natives, lua: new_machine frame_of optics_of periodic_frame);
     natives.raw_set("aperture_shapes", madc_lattice::exact::Opening::SHAPES)?;

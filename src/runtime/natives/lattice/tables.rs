@@ -1,8 +1,8 @@
 //! Carries tables between their files and Lua.
 
-use madc_grammar::source::{path_from_bytes, readable};
 use std::path::Path;
 
+use madc_grammar::source::{path_from_bytes, readable};
 use madc_lattice::tables::tfs::{self, Cell};
 use madc_lattice::tables::{compression, csv};
 use mlua::{BString, IntoLua, Lua, LuaString, Table, Value};

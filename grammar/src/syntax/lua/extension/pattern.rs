@@ -154,10 +154,7 @@ pub fn check_spelling(spelling: &str) -> Result<(), String> {
 }
 
 fn group(name: Option<String>, repeats: bool, items: Vec<Item>) -> Result<Item, String> {
-    if !matches!(
-        items.first(),
-        Some(Item::Word(_) | Item::Capture { kind: Kind::Name | Kind::Expression, .. })
-    ) {
+    if matches!(items.first(), None | Some(Item::Group { .. } | Item::Capture { kind: Kind::Block, .. })) {
         return Err("an optional or repeated part must start with a word, a name or an expression".into());
     }
     if repeats && name.is_none() {

@@ -198,6 +198,7 @@ impl<'s, 'l> Reader<'s, 'l> {
             Token::Use => self.take_use(span).map(|()| Place::Statement)?,
             Token::Function => {
                 self.open(true, after_block);
+                self.pass_binder();
                 self.pass_through(Token::OpenParen);
                 self.pass_binders();
                 self.pass_through(Token::CloseParen);

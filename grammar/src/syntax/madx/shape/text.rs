@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::attributes::Owner;
 use super::{Result, Shaper};
 use crate::diagnostic::Problem;
-use crate::source::{Span, line_end_length};
+use crate::source::Span;
 use crate::syntax::madx::lexer::Word;
 use crate::syntax::madx::remarks::Remark;
 use crate::syntax::madx::splitter::Item;
@@ -153,13 +153,9 @@ impl Shaper<'_> {
     /// A string holds no escapes. Its line ends become `\n`, however the file was saved.
     pub(super) fn string(&mut self, string: Item) -> Symbol {
         let quoted = self.text.slice(string.span);
-        let mut rest = &quoted[1..quoted.len() - 1];
-        let mut text = Vec::with_capacity(rest.len());
-        while let Some(&byte) = rest.first() {
-            let line_end = line_end_length(rest);
-            text.push(if line_end > 0 { b'\n' } else { byte });
-            rest = &rest[line_end.max(1)..];
-        }
+        let inside = &quoted[1..quoted.len() - 1];
+        let mut text = Vec::with_capacity(inside.len());
+        madc_text::push_with_plain_line_ends(inside, &mut text);
         self.symbols.intern(&text)
     }
 }
