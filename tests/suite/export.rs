@@ -36,3 +36,20 @@ fn bad_input_writes_nothing() {
     folder.madc("export a.madx -o a.seq").ends(2, &[".ljbc"]);
     assert!(!folder.path("a.ljbc").exists());
 }
+
+#[test]
+fn a_cavity_that_madng_would_refuse_gets_a_warning() {
+    let cavity = |more: &str| {
+        Folder::with(&[("c.madx", &format!("c: rfcavity, volt = 1{more};"))]).madc("export c.madx -o c.mad")
+    };
+    cavity("").ends(0, &["neither `freq` nor `harmon`"]);
+    cavity(", harmon = 10").ok();
+}
+
+#[test]
+fn a_deferred_field_of_zero_follows_the_angle() {
+    let folder = Folder::with(&[("b.madx", "b: sbend, l = 2, angle = 0.1, k0 := field;")]);
+    folder.madc("export b.madx -o b.mad").ok();
+    let code = "dofile 'b.mad' print(MADX.b.k0) MADX.field = 0.07 print(MADX.b.k0)";
+    folder.run(&["run", "-e", code]).prints("0.05\n0.07\n");
+}

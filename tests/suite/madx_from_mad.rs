@@ -1,7 +1,6 @@
 //! One lattice model for both languages.
 
-use crate::madx::numbers;
-use crate::support::{Folder, Output};
+use crate::support::{Folder, Output, numbers};
 
 const RING: &str = "kqf.a12 = 0.25; mq.x: quadrupole, l = 1, k1 := 2*kqf.a12 + later.knob;
     ring: sequence, l = 10; mq.1: mq.x, at = 1; mq.2: mq.x, at = 3, from = mq.1; endsequence; beam;";
@@ -158,4 +157,13 @@ fn a_block_has_its_chromatic_functions_as_beta0_too() {
     mad("local block = MAD.beta0 { beta11 = 5, beta22 = 5, wx = 3 }
          print(('%.3f'):format(MAD.twiss { sequence = MADX.ring, beta0 = block, chrom = true }.wx[1]))")
     .prints("3.000\n");
+}
+
+#[test]
+fn a_translation_finds_the_elements_that_its_sequence_has_named() {
+    let translation =
+        "q = quadrupole 'Q' { l = 1 }  s = sequence 'S' { l = 4, bline 'part' { q 'Q.1' { at = 1 } } }
+        MADX['Q.1'] :setvar { k1 := kq }  q_1 :setvar { k1s = 2 }  kq = 0.1";
+    let code = "MADX:load 's.mad' print(MADX.s['Q.1'].k1, MADX.s['Q.1'].k1s)";
+    Folder::with(&[("s.mad", translation)]).run(&["run", "-e", code]).prints("0.1\t2\n");
 }

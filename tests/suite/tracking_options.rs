@@ -139,3 +139,10 @@ fn what_a_run_cannot_act_on_is_named() {
     job("run, maxaper = {0.1, -1};").fails(&["`maxaper` cannot be negative"]);
     job("observe, place = qf/qd; run;").ends(0, &["`observe` takes one place"]);
 }
+
+#[test]
+fn switching_space_charge_on_gets_a_warning() {
+    crate::support::run("a.madx", "option, sc_3d_kick;")
+        .ends(0, &["warning", "no space charge", "`sc_3d_kick`"]);
+    crate::support::run("a.madx", "option, -sc_3d_kick;").ok();
+}

@@ -71,6 +71,8 @@ pub struct Design {
     pub(crate) values: Values,
     /// Otherwise its `angle` shows only in a survey, as in MAD-NG.
     pub(crate) can_bend: bool,
+    /// A multipole of MAD-X, which without an `angle` turns the survey by its dipole.
+    pub(crate) turns_by_dipole: bool,
 }
 
 impl Design {
@@ -96,7 +98,7 @@ impl Design {
             },
         };
         let can_bend = matches!(name, "sbend" | "rbend" | "quadrupole" | "multipole");
-        Some(Self { class, values: Values::default(), can_bend })
+        Some(Self { class, values: Values::default(), can_bend, turns_by_dipole: false })
     }
 
     /// Sets a number, a flag or a list by its name.
@@ -108,9 +110,15 @@ impl Design {
         {
             return;
         }
+        self.turns_by_dipole |= name == "(of madx)";
         if let Some(attribute) = self.values.attribute(name) {
             attribute.assign(values);
         }
+    }
+
+    pub(crate) fn survey_angle(&self) -> f64 {
+        let Values { angle, ref knl, .. } = self.values;
+        if angle == 0.0 && self.turns_by_dipole { entry(knl, 0) } else { angle }
     }
 
     /// What `dx` and the like say.

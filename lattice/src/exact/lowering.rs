@@ -63,7 +63,7 @@ impl<'a> Lowering<'a> {
     pub fn angle(&self) -> f64 {
         match self.design.class {
             Class::Rotation(_) => 0.0,
-            _ if self.settings.is_survey => self.design.values.angle,
+            _ if self.settings.is_survey => self.design.survey_angle(),
             _ if self.design.can_bend => self.direction * self.design.values.angle,
             _ => 0.0,
         }

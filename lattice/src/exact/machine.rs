@@ -157,7 +157,7 @@ impl Machine {
 }
 
 fn problem(
-    Design { class, values, can_bend }: &Design,
+    Design { class, values, can_bend, .. }: &Design,
     length: f64,
     settings: &Settings,
 ) -> Option<&'static str> {
