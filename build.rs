@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs};
 
 use madc_compiler::{Compiler, Language, library};
@@ -9,6 +10,7 @@ use madc_compiler::{Compiler, Language, library};
 type Outcome = Result<(), Box<dyn Error>>;
 
 const LIBRARY: &str = "library";
+const START_FUNCTIONS: &str = "src/start_functions.txt";
 
 fn main() -> Outcome {
     println!("cargo::rerun-if-changed={LIBRARY}");
@@ -19,6 +21,7 @@ fn main() -> Outcome {
     if env::var_os("CARGO_FEATURE_CLI").is_some() {
         export_lua_api(&out)?;
         fix_address()?;
+        gather_start(&out)?;
     }
     Ok(())
 }
@@ -81,4 +84,33 @@ fn fix_address() -> Outcome {
         println!("cargo::rustc-link-arg-bins=-no-pie");
     }
     Ok(())
+}
+
+/// Platform-specific. Scattered over the executable, the functions that every start runs fault in most of it.
+fn gather_start(out: &Path) -> Outcome {
+    println!("cargo::rerun-if-changed={START_FUNCTIONS}");
+    if env::var("CARGO_CFG_TARGET_OS")? != "linux" || env::var("PROFILE")? != "release" {
+        return Ok(());
+    }
+    let list = fs::read_to_string(START_FUNCTIONS)?;
+    let functions = list.lines().filter(|line| !line.starts_with('#'));
+    let sections = String::from_iter(functions.map(|name| format!(".text.{name} .text.unlikely.{name}\n")));
+    let script = out.join("start.ld");
+    fs::write(&script, format!("SECTIONS {{ .text.start : {{ *({sections}) }} }} INSERT AFTER .text;\n"))?;
+    let argument = format!("-T{}", script.display());
+    if linker_takes(&argument, out)? {
+        println!("cargo::rustc-link-arg-bins={argument}");
+    }
+    Ok(())
+}
+
+/// Links an empty program as the executable will be linked. LLD and GNU ld take our script; gold and mold do not.
+fn linker_takes(argument: &str, out: &Path) -> Result<bool, Box<dyn Error>> {
+    let program = out.join("probe.rs");
+    fs::write(&program, "fn main() {}")?;
+    let mut rustc = Command::new(env::var("RUSTC")?);
+    rustc.arg(program).arg("--out-dir").arg(out).args(["--target", &env::var("TARGET")?]);
+    rustc.args(env::var("CARGO_ENCODED_RUSTFLAGS")?.split('\x1f').filter(|flag| !flag.is_empty()));
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    Ok(rustc.arg(format!("-Clink-arg={argument}")).output()?.status.success())
 }
