@@ -74,9 +74,9 @@ class Bench:
         corpus = self.peers / "lua-corpus"
         names = self.file("corpus.txt", "\n".join(map(str, sorted(corpus.rglob("*.lua")))))
         parser = Command(["luajit", "-e", f"for path in io.lines [[{names}]] do assert(loadfile(path)) end"])
-        for jobs, limit in (("1", 1), ("2", 1)):
+        for jobs in ("1", "2"):
             check = self.madc("check", "-j", jobs, corpus)
-            self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", check, parser, 41, limit)
+            self.pair(f"`check -j {jobs}`, Lua corpus", "LuaJIT's parser", check, parser, 41, 1)
         self.prepare(self.madng(self.file("translate.mad", f"MADX:load('lhc.seq', [[{self.scratch}/lhc.mad]])")))
         load = self.file(
             "load.mad", f"local t = os.clock() assert(loadfile [[{self.scratch}/lhc.mad]]) print(os.clock() - t)"
@@ -131,7 +131,7 @@ class Bench:
 
     def optics(self) -> None:
         load, again = 'call, file="load.madx";', "kqf.a12 = kqf.a12 * 1.00001; twiss;"
-        self.part("one LHC twiss after a knob change", load + "twiss;", again, 1 / 60)
+        self.part("one LHC twiss after a knob change", load + "twiss;", again, 21, 1 / 60)
 
     def job(self, work: str, job: str | Path, limit: float) -> None:
         """A whole job, on one core."""
@@ -149,7 +149,7 @@ class Bench:
         words = ["scan", "load.madx", "--each", str(job), "--set", "seed=1:100:1", "--collect", "table(summ,xcorms)"]
         one, two = side_by_side([self.madc(*words, "-j", jobs) for jobs in "12"], 2)
         self.table.row("100 such seeds, `-j 2`", "madc, `-j 1`", two, one, 1 / 1.8)
-        self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 1 / 15)
+        self.part("`makethin` and `use` of the LHC", 'call, file="load.madx";', inputs.THIN_LHC, 3, 1 / 15)
 
     def timed_part(self, before: str, timed: str) -> Command:
         """Only the second piece of MAD-X counts, by the time that the processor spends on it."""
@@ -157,13 +157,13 @@ class Bench:
         script = f"MADX:load [[{first}]] local t = os.clock() MADX:load [[{second}]] print(os.clock() - t)"
         return Command([*ONE_CORE, MADC, self.file("part.mad", script)], self.lhc, times_itself=True)
 
-    def part(self, work: str, before: str, timed: str, limit: float) -> None:
-        self.pair(work, "MAD-X", self.timed_part(before, timed), self.madx(timed, before), 3, limit)
+    def part(self, work: str, before: str, timed: str, rounds: int, limit: float) -> None:
+        self.pair(work, "MAD-X", self.timed_part(before, timed), self.madx(timed, before), rounds, limit)
 
     def tracking(self) -> None:
         self.job("job-track.madx: thin lenses, 256 particles, 100 turns", "job-track.madx", 1 / 15)
         thin = 'call, file="load.madx";' + inputs.THIN_LHC
-        self.part("its tracking alone", thin, inputs.tracking(256, 100), 1 / 12)
+        self.part("its tracking alone", thin, inputs.tracking(256, 100), 3, 1 / 12)
         long_run = self.file("long.madx", thin + inputs.tracking(512, 4000))
         one, two = side_by_side([Command([*ONE_CORE, MADC, long_run], self.lhc), self.madc(long_run)], 2)
         self.table.row("512 particles, 4,000 turns, two cores", "madc, one core", two, one, 1 / 1.8)
